@@ -1,0 +1,38 @@
+"""What every benchmark shares: side-by-side timing, and the rows of the table."""
+
+import time
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import median
+
+ROOT = Path(__file__).resolve().parent.parent
+
+
+@dataclass(frozen=True)
+class Row:
+    """One measured figure. `met` is None for a figure that has no target."""
+
+    what: str
+    measured: str
+    target: str = ""
+    met: bool | None = None
+
+
+def side_by_side(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:
+    """The median seconds of each job. The jobs take turns, so a change in load touches all alike."""
+    seconds: list[list[float]] = [[] for _ in jobs]
+    for _ in range(rounds):
+        for job, times in zip(jobs, seconds, strict=True):
+            start = time.perf_counter()
+            job()
+            times.append(time.perf_counter() - start)
+    return [median(times) for times in seconds]
+
+
+def show(rows: Iterable[Row]) -> None:
+    """Print rows as a Markdown table, each as soon as it is measured."""
+    print("| what | measured | target | |\n|---|---|---|---|")
+    for row in rows:
+        verdict = {True: "met", False: "**missed**", None: ""}[row.met]
+        print(f"| {row.what} | {row.measured} | {row.target} | {verdict} |", flush=True)

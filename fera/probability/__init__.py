@@ -1,0 +1,1 @@
+"""Probability theory on plain arrays. Imports nothing else of fera."""
