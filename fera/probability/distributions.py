@@ -1,0 +1,294 @@
+"""Marginal distributions, as maps to and from a standard normal: x = F^-1(Phi(u)).
+
+Each tail is computed from its own small probability, never from one minus the other.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from fera.probability.arrays import Floats
+
+_Map = Callable[[Floats], Any]
+
+
+class Marginal(ABC):
+    """The distribution of one continuous random variable."""
+
+    @property
+    def mean(self) -> float:
+        return self._moments[0]
+
+    @property
+    def std(self) -> float:
+        return self._moments[1]
+
+    def from_normal(self, u: ArrayLike) -> Floats:
+        """The values whose cdf is Phi(u)."""
+        with np.errstate(all="ignore"):
+            return np.asarray(self._from_normal(np.asarray(u, dtype=float)))
+
+    def to_normal(self, x: ArrayLike) -> Floats:
+        """The inverse of `from_normal`; infinite outside the support."""
+        with np.errstate(all="ignore"):
+            return np.asarray(self._to_normal(np.asarray(x, dtype=float)))
+
+    @cached_property
+    def _moments(self) -> tuple[float, float]:
+        with np.errstate(all="ignore"):
+            mean, std = self._mean_and_std()
+        return float(mean), float(std)
+
+    @abstractmethod
+    def _mean_and_std(self) -> tuple[float, float]: ...
+
+    @abstractmethod
+    def _from_normal(self, u: Floats) -> Any: ...
+
+    @abstractmethod
+    def _to_normal(self, x: Floats) -> Any: ...
+
+
+@dataclass(frozen=True)
+class Normal(Marginal):
+    mu: float
+    sigma: float
+
+    def _mean_and_std(self) -> tuple[float, float]:
+        return self.mu, self.sigma
+
+    def _from_normal(self, u: Floats) -> Any:
+        return u * self.sigma + self.mu
+
+    def _to_normal(self, x: Floats) -> Any:
+        return (x - self.mu) / self.sigma
+
+
+@dataclass(frozen=True)
+class Lognormal(Marginal):
+    """ln X is normal with mean `mu` and standard deviation `sigma`."""
+
+    mu: float
+    sigma: float
+
+    def _mean_and_std(self) -> tuple[float, float]:
+        mean = np.exp(self.mu + self.sigma**2 / 2)
+        return mean, mean * np.sqrt(np.expm1(self.sigma**2))
+
+    def _from_normal(self, u: Floats) -> Any:
+        logarithm = np.asarray(u * self.sigma + self.mu)
+        return np.exp(logarithm, out=logarithm)
+
+    def _to_normal(self, x: Floats) -> Any:
+        return (np.log(np.maximum(x, 0)) - self.mu) / self.sigma
+
+
+@dataclass(frozen=True)
+class Gumbel(Marginal):
+    """Largest values: F(x) = exp(-exp(-(x - location) / scale))."""
+
+    location: float
+    scale: float
+
+    def _mean_and_std(self) -> tuple[float, float]:
+        return self.location + np.euler_gamma * self.scale, self.scale * math.pi / math.sqrt(6)
+
+    def _from_normal(self, u: Floats) -> Any:
+        return _log_minus_log_ndtr(u) * -self.scale + self.location
+
+    def _to_normal(self, x: Floats) -> Any:
+        return _invert_log_minus_log_ndtr((self.location - x) / self.scale)
+
+
+@dataclass(frozen=True)
+class Weibull(Marginal):
+    """F(x) = 1 - exp(-(x / scale)^shape). A shape of 1 is the exponential distribution."""
+
+    shape: float
+    scale: float
+
+    def _mean_and_std(self) -> tuple[float, float]:
+        mean = self.scale * special.gamma(1 + 1 / self.shape)
+        return mean, mean * weibull_cov(self.shape)
+
+    def _from_normal(self, u: Floats) -> Any:
+        return np.exp(_log_minus_log_ndtr(-u) / self.shape) * self.scale
+
+    def _to_normal(self, x: Floats) -> Any:
+        return -_invert_log_minus_log_ndtr(self.shape * np.log(np.maximum(x, 0) / self.scale))
+
+
+@dataclass(frozen=True)
+class Gamma(Marginal):
+    """The density is proportional to x^(shape - 1) exp(-x / scale)."""
+
+    shape: float
+    scale: float
+
+    def _mean_and_std(self) -> tuple[float, float]:
+        return self.shape * self.scale, math.sqrt(self.shape) * self.scale
+
+    def _from_normal(self, u: Floats) -> Any:
+        return self.scale * _quantiles(
+            u, lambda p: special.gammaincinv(self.shape, p), lambda p: special.gammainccinv(self.shape, p)
+        )
+
+    def _to_normal(self, x: Floats) -> Any:
+        reduced = np.maximum(x, 0) / self.scale
+        return _normal_score(special.gammainc(self.shape, reduced), special.gammaincc(self.shape, reduced))
+
+
+@dataclass(frozen=True)
+class Uniform(Marginal):
+    lower: float
+    upper: float
+
+    def _mean_and_std(self) -> tuple[float, float]:
+        return (self.lower + self.upper) / 2, (self.upper - self.lower) / math.sqrt(12)
+
+    def _from_normal(self, u: Floats) -> Any:
+        inset = special.ndtr(-np.abs(u)) * (self.upper - self.lower)
+        return np.where(u < 0, self.lower + inset, self.upper - inset)
+
+    def _to_normal(self, x: Floats) -> Any:
+        x, width = np.clip(x, self.lower, self.upper), self.upper - self.lower
+        return _normal_score((x - self.lower) / width, (self.upper - x) / width)
+
+
+@dataclass(frozen=True)
+class Beta(Marginal):
+    """The density is proportional to (x - lower)^(alpha - 1) (upper - x)^(beta - 1)."""
+
+    alpha: float
+    beta: float
+    lower: float = 0.0
+    upper: float = 1.0
+
+    def _mean_and_std(self) -> tuple[float, float]:
+        total, width = self.alpha + self.beta, self.upper - self.lower
+        std = width * math.sqrt(self.alpha * self.beta / (total + 1)) / total
+        return self.lower + width * self.alpha / total, std
+
+    def _from_normal(self, u: Floats) -> Any:
+        a, b = self.alpha, self.beta
+        fraction = _quantiles(
+            u, lambda p: special.betaincinv(a, b, p), lambda p: special.betainccinv(a, b, p)
+        )
+        # SciPy's root finder can give up where the answer is within rounding of an end.
+        fraction = np.where(np.isnan(fraction) & (np.abs(u) > 8), u > 0, fraction)
+        return np.minimum(self.lower + fraction * (self.upper - self.lower), self.upper)
+
+    def _to_normal(self, x: Floats) -> Any:
+        a, b = self.alpha, self.beta
+        fraction = np.clip((x - self.lower) / (self.upper - self.lower), 0, 1)
+        return _normal_score(special.betainc(a, b, fraction), special.betaincc(a, b, fraction))
+
+
+@dataclass(frozen=True)
+class ScipyMarginal(Marginal):
+    """A frozen continuous distribution of scipy.stats."""
+
+    frozen: Any
+
+    def _mean_and_std(self) -> tuple[float, float]:
+        return self.frozen.mean(), self.frozen.std()
+
+    def _from_normal(self, u: Floats) -> Any:
+        x = _quantiles(u, self.frozen.ppf, self.frozen.isf)
+        if np.isfinite(x).all():
+            return x
+        # Some families compute isf(p) as ppf(1 - p), which is infinite once 1 - p rounds to 1.
+        return np.where(np.isfinite(x), x, _quantiles(np.clip(u, -8, 8), self.frozen.ppf, self.frozen.isf))
+
+    def _to_normal(self, x: Floats) -> Any:
+        return _normal_score(self.frozen.cdf(x), self.frozen.sf(x))
+
+
+@dataclass(frozen=True)
+class Truncated(Marginal):
+    """`parent` given lower <= X <= upper.
+
+    With a and b the bounds in the parent's normal space, Phi(z) = Phi(a) Phi(-u) + Phi(b) Phi(u).
+    """
+
+    parent: Marginal
+    lower: float = -math.inf
+    upper: float = math.inf
+
+    @cached_property
+    def _bounds(self) -> Floats:
+        return self.parent.to_normal([self.lower, self.upper])
+
+    @property
+    def mass(self) -> float:
+        """The parent's probability between the bounds."""
+        with np.errstate(all="ignore"):
+            return float(_normal_mass(*self._bounds))
+
+    def _mean_and_std(self) -> tuple[float, float]:
+        # The trapezoid rule converges geometrically on a smooth integrand with a normal weight.
+        u = np.linspace(-20, 20, 801)
+        x, weights = self.from_normal(u), np.exp(-u * u / 2)
+        mean = float(np.average(x, weights=weights))
+        return mean, np.sqrt(np.average((x - mean) ** 2, weights=weights))
+
+    def _from_normal(self, u: Floats) -> Any:
+        a, b = self._bounds
+        u = np.clip(u, -_FARTHEST, _FARTHEST)
+        left, right = special.ndtr(u), special.ndtr(-u)
+        below = special.ndtr(a) * right + special.ndtr(b) * left
+        above = special.ndtr(-a) * right + special.ndtr(-b) * left
+        z = np.clip(_normal_score(below, above), -_FARTHEST, _FARTHEST)
+        return np.clip(self.parent.from_normal(z), self.lower, self.upper)
+
+    def _to_normal(self, x: Floats) -> Any:
+        a, b = self._bounds
+        z = np.clip(self.parent.to_normal(x), a, b)
+        return _normal_score(_normal_mass(a, z) / self.mass, _normal_mass(z, b) / self.mass)
+
+
+def weibull_cov(shape: float) -> float:
+    """sqrt(Gamma(1 + 2/k) / Gamma(1 + 1/k)^2 - 1), by the series of ln Gamma where the terms cancel."""
+    t = 1 / shape
+    if t < 1e-3:
+        log_ratio = sum(special.zeta(n) * (2**n - 2) * (-t) ** n / n for n in range(2, 7))
+    else:
+        log_ratio = special.gammaln(1 + 2 * t) - 2 * special.gammaln(1 + t)
+    return float(np.sqrt(np.expm1(log_ratio)))
+
+
+# Phi(-37) is about the smallest probability that a float holds in full precision.
+_FARTHEST = 37.0
+
+
+def _quantiles(u: Floats, ppf: _Map, isf: _Map) -> Floats:
+    tail = np.asarray(special.ndtr(-np.minimum(np.abs(u), _FARTHEST)))
+    x, low = np.empty_like(tail), u < 0
+    x[low], x[~low] = ppf(tail[low]), isf(tail[~low])
+    return x
+
+
+def _normal_score(below: Any, above: Any) -> Any:
+    return np.copysign(special.ndtri(np.minimum(below, above)), below - above)
+
+
+def _normal_mass(a: Any, b: Any) -> Any:
+    return np.where(a > 0, special.ndtr(-a) - special.ndtr(-b), special.ndtr(b) - special.ndtr(a))
+
+
+def _log_minus_log_ndtr(u: Floats) -> Floats:
+    result = np.asarray(np.log(-special.log_ndtr(u)))
+    if (far := u > _FARTHEST).any():
+        result[far] = special.log_ndtr(-u[far])
+    return result
+
+
+def _invert_log_minus_log_ndtr(t: Floats) -> Any:
+    return np.where(t < -40, -special.ndtri_exp(t), special.ndtri_exp(-np.exp(t)))

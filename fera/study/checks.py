@@ -1,0 +1,106 @@
+"""Checks of single values and tables, shared by the parts of a study."""
+
+import dataclasses
+import math
+import numbers
+import reprlib
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from fera.errors import StudyError, suggestion
+
+Part = TypeVar("Part")
+
+
+@contextmanager
+def within(key: str) -> Iterator[None]:
+    """Put `key` before the key of any StudyError raised inside."""
+    try:
+        yield
+    except StudyError as error:
+        raise StudyError(error.cause, f"{key}.{error.key}" if error.key else key) from None
+
+
+def settle(part: object, **values: object) -> None:
+    """Store checked values in a frozen dataclass that is being built."""
+    for name, value in values.items():
+        object.__setattr__(part, name, value)
+
+
+def shown(value: object) -> str:
+    return "a table" if isinstance(value, Mapping) else reprlib.repr(value)
+
+
+def number(value: object, key: str) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        hint = "; write it without quotes or units, as in 0.05 or 200e9" if isinstance(value, str) else ""
+        raise StudyError(f"must be a number, not {shown(value)}{hint}", key)
+    try:
+        result = float(value)
+    except OverflowError:
+        result = math.inf
+    if not math.isfinite(result):
+        raise StudyError(f"must be a finite number, not {result}", key)
+    return result
+
+
+def positive(value: object, key: str) -> float:
+    if (result := number(value, key)) <= 0:
+        raise StudyError(f"must be positive, not {result:g}", key)
+    return result
+
+
+def integer(value: Any, key: str, least: int, most: float = math.inf) -> int:
+    if not number(value, key).is_integer() or not least <= value <= most:
+        span = f"of at least {least}" if most == math.inf else f"from {least} to {most:,.0f}"
+        raise StudyError(f"must be a whole number {span}, not {shown(value)}", key)
+    return int(value)
+
+
+def text(value: object, key: str) -> str:
+    if not isinstance(value, str):
+        raise StudyError(f"must be text in quotes, not {shown(value)}", key)
+    return value
+
+
+def choice(value: object, key: str, choices: Iterable[str]) -> str:
+    """The choice that `value` spells, whatever its case, spaces and hyphens."""
+    by_letters = {_letters(name): name for name in choices}
+    word = text(value, key)
+    if _letters(word) not in by_letters:
+        raise StudyError(f"unknown {key} {shown(word)}{suggestion(word, by_letters.values())}", key)
+    return by_letters[_letters(word)]
+
+
+def _letters(word: str) -> str:
+    return "".join(filter(str.isalnum, word.lower()))
+
+
+def table(value: object, key: str) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise StudyError(f"must be a table of names and values, not {shown(value)}", key)
+    for name in value:
+        if not isinstance(name, str) or not name.strip():
+            raise StudyError(f"{shown(name)} is not a name; use a word", key)
+    return dict(value)
+
+
+def file_fields(kind: Any) -> list[dataclasses.Field[Any]]:
+    """The fields of a part that a study file may set."""
+    return [field for field in dataclasses.fields(kind) if field.init and field.repr]
+
+
+def build(kind: type[Part], value: object, **context: object) -> Part:
+    """`value` if it is a `kind` already, or else one made from a table of the file's shape."""
+    if isinstance(value, kind):
+        return value
+    entries, fields = table(value, ""), file_fields(kind)
+    known = [field.name for field in fields]
+    for key in entries:
+        if key not in known:
+            raise StudyError(f"unknown key{suggestion(key, known)}", key)
+    for field in fields:
+        if field.name not in entries and field.default is field.default_factory is dataclasses.MISSING:
+            raise StudyError(f"the key {field.name} is missing; add it")
+    return kind(**entries, **context)

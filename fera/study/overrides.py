@@ -1,0 +1,48 @@
+"""Changes to a study file's values by dotted key, as `--set` makes them."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from fera.errors import StudyError, suggestion
+from fera.study import checks
+from fera.study.source import MAX_NESTING, parse_toml
+
+
+def parse_override(setting: str) -> tuple[str, object]:
+    """Split "dotted.key=value". The value is read as TOML, or failing that as bare text."""
+    key, equals, value = (part.strip() for part in setting.partition("="))
+    if not (key and equals):
+        raise StudyError(f"{checks.shown(setting)} must be dotted.key=value, as in analysis.seed=1")
+    try:
+        document = parse_toml(f"value = {value}")
+    except StudyError:
+        return key, value
+    return key, document["value"] if len(document) == 1 else value
+
+
+def apply_overrides(document: dict[str, Any], overrides: Mapping[str, object]) -> None:
+    for key, value in overrides.items():
+        path = [quoted or bare.strip() for quoted, bare in re.findall(r'"([^"]+)"|([^.]+)', key)]
+        if not 0 < len(path) <= MAX_NESTING:
+            raise StudyError(f"{checks.shown(key)} is not a dotted key such as analysis.seed")
+        table = document
+        for depth, name in enumerate(path[:-1]):
+            if depth == 1 and name not in table:
+                _check_new_entry(path[0], name, table, overrides)
+            inner = table.get(name, {})
+            if not isinstance(inner, Mapping):
+                raise StudyError(f"{name} is not a table; set {'.'.join(path[: depth + 1])} as a whole", key)
+            # A copy, as the table may be the caller's own, from an earlier override.
+            table[name] = dict(inner)
+            table = table[name]
+        table[path[-1]] = value
+
+
+def _check_new_entry(
+    section: str, name: str, known: Mapping[str, Any], overrides: Mapping[str, object]
+) -> None:
+    """Setting one key of an entry that does not exist is a slip, unless the overrides define the entry."""
+    defining = {"variables": "distribution", "limit_states": "response"}.get(section)
+    if defining and f"{section}.{name}.{defining}" not in overrides:
+        raise StudyError(f"{name} is not in [{section}]{suggestion(name, known)}", f"{section}.{name}")

@@ -1,0 +1,225 @@
+"""The study: its parts, checked against each other."""
+
+import os
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+
+from fera.errors import StudyError, suggestion
+from fera.probability.arrays import Floats
+from fera.probability.distributions import Marginal
+from fera.study import checks
+from fera.study.export import plain
+from fera.study.formula import Formula
+from fera.study.overrides import apply_overrides
+from fera.study.parts import Analysis, LimitState, Model
+from fera.study.source import MAX_BYTES, Source, parse_toml
+from fera.study.syntax import NAME
+from fera.study.variable import MAX_VARIABLES, Constant, Variable, as_variable, member_count
+from fera.text import read_text
+
+
+@dataclass(frozen=True, init=False)
+class Study:
+    """Variables, a model or formulas for the responses, and limit states.
+
+    Wherever an object is expected, a dict of the study file's shape will do. `marginals` holds the random
+    scalars in order, members being named "E[1]", and `formulas` holds the responses in dependency order.
+    """
+
+    title: str = ""
+    model: Model | None = None
+    variables: Mapping[str, Variable | Constant] = field(default_factory=dict)
+    responses: Mapping[str, str] = field(default_factory=dict)
+    limit_states: Mapping[str, LimitState] = field(default_factory=dict)
+    analysis: Analysis = field(default_factory=Analysis)
+    source: Source | None = field(default=None, repr=False, compare=False)
+    marginals: dict[str, Marginal] = field(init=False, repr=False, compare=False, default_factory=dict)
+    formulas: dict[str, Formula] = field(init=False, repr=False, compare=False, default_factory=dict)
+
+    # Written out because it accepts more kinds of value than the fields then hold.
+    def __init__(
+        self,
+        *,
+        variables: Mapping[str, Any] | None = None,
+        model: Model | Callable[..., Any] | str | Mapping[str, Any] | None = None,
+        responses: Mapping[str, str] | None = None,
+        limit_states: Mapping[str, LimitState | Mapping[str, Any]] | None = None,
+        analysis: Analysis | Mapping[str, Any] | None = None,
+        title: str = "",
+        source: Source | None = None,
+    ) -> None:
+        checks.settle(self, source=source)
+        try:
+            with checks.within("model"):
+                checks.settle(self, model=_as_model(model, source.path.parent if source else Path()))
+            with checks.within("analysis"):
+                checks.settle(self, analysis=checks.build(Analysis, {} if analysis is None else analysis))
+            formulas = _section("responses", responses, Formula)
+            checks.settle(
+                self,
+                title=checks.text(title, "title"),
+                variables=_section("variables", variables, as_variable),
+                responses={name: formula.text for name, formula in formulas.items()},
+                limit_states=_section("limit_states", limit_states, lambda v: checks.build(LimitState, v)),
+                formulas=_in_dependency_order(formulas),
+            )
+            checks.settle(self, marginals=_marginals(self.variables))
+            self._check_names()
+            self._check_formulas()
+        except StudyError as error:
+            raise self.error(error.key, error.cause) from None
+        if self.model is None:
+            self.check_outputs(())
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Self:
+        """Read a study file. `overrides` replaces values by dotted key, before anything is checked."""
+        overrides = overrides or {}
+        source = Source(Path(path).absolute(), read_text(path, MAX_BYTES), tuple(overrides))
+        try:
+            document = parse_toml(source.text)
+            written = list(checks.table(document.get("variables", {}), "variables"))
+            apply_overrides(document, overrides)
+            study = checks.build(cls, document, source=source)
+        except StudyError as error:
+            raise (error if error.file else source.locate(error)) from None
+        # A mistyped override would otherwise add an idle variable and leave the intended one as it was.
+        if study.model is None and (idle := sorted(study.variables.keys() - written - study.used_names)):
+            raise study.error(f"variables.{idle[0]}", f"no formula uses it{suggestion(idle[0], written)}")
+        return study
+
+    @property
+    def path(self) -> Path | None:
+        """The absolute path of the study file, if there is one."""
+        return self.source.path if self.source else None
+
+    @property
+    def used_names(self) -> frozenset[str]:
+        """The names that any response or limit state uses."""
+        return frozenset(name for _, formula in self._keyed_formulas() for name in formula.names)
+
+    def bind(self, x: Floats) -> dict[str, Any]:
+        """Name the columns of `x`, of shape (N, len(marginals)), and add the constants.
+
+        A random scalar has shape (N,), a variable with a count (count, N), and a constant list (count, 1).
+        """
+        if x.ndim != 2 or x.shape[1] != len(self.marginals):
+            raise ValueError(f"x must have shape (N, {len(self.marginals)}), not {x.shape}")
+        values: dict[str, Any] = {}
+        column = 0
+        for name, variable in self.variables.items():
+            if not isinstance(variable, Variable):
+                values[name] = np.array(variable)[:, None] if isinstance(variable, tuple) else variable
+            elif not isinstance(variable.marginal, Marginal):
+                count = variable.count
+                values[name] = np.full((count, 1), variable.marginal) if count else variable.marginal
+            else:
+                values[name] = x[:, column : column + variable.count].T if variable.count else x[:, column]
+                column += variable.count or 1
+        return values
+
+    def check_outputs(self, names: Iterable[str]) -> None:
+        """Check the formulas against the names of the model's outputs."""
+        outputs = list(names)
+        for name in outputs:
+            for section, taken in (("variables", self.variables), ("responses", self.responses)):
+                if name in taken:
+                    cause = f"the model also returns an output named {name}; rename one of them"
+                    raise self.error(f"{section}.{name}", cause)
+        known = dict.fromkeys([*outputs, *self.variables, *self.responses])
+        for key, formula in self._keyed_formulas():
+            if unknown := sorted(name for name in formula.names if name not in known):
+                others = (name for name in known if key != f"responses.{name}")
+                raise self.error(key, f"unknown name {unknown[0]}{suggestion(unknown[0], others)}")
+
+    def error(self, key: str, cause: str) -> StudyError:
+        """An error about a dotted key, with the study's file and the key's line where they are known."""
+        error = StudyError(cause, key)
+        return self.source.locate(error) if self.source else error
+
+    def to_dict(self) -> dict[str, Any]:
+        """The study with its defaults filled in, as strict JSON data in the shape of its file."""
+        parts = {field.name: getattr(self, field.name) for field in checks.file_fields(self)}
+        return {key: plain(part) for key, part in parts.items() if part is not None}
+
+    def _keyed_formulas(self) -> Iterator[tuple[str, Formula]]:
+        yield from ((f"responses.{name}", formula) for name, formula in self.formulas.items())
+        yield from ((f"limit_states.{name}.response", s.formula) for name, s in self.limit_states.items())
+
+    def _check_names(self) -> None:
+        for section, names in (("variables", self.variables), ("responses", self.responses)):
+            for name in names:
+                key = f"{section}.{name}"
+                if not (NAME.fullmatch(name) and name.isidentifier()):
+                    raise StudyError(
+                        "a name is letters, digits and _, and starts with no digit; rename it", key
+                    )
+                if name == "pi":
+                    raise StudyError("pi is built into formulas; remove it, or rename it", key)
+                if section == "responses" and name in self.variables:
+                    raise StudyError(f"{name} is a variable already; rename one of them", key)
+        for name in self.variables if self.model else ():
+            if (normal := unicodedata.normalize("NFKC", name)) != name:
+                cause = f"Python reads this argument name as {normal} ({normal!a}); write it so"
+                raise StudyError(cause, f"variables.{name}")
+            if self.model and name in self.model.options:
+                raise StudyError(f"{name} is a variable already; remove one of them", f"model.options.{name}")
+
+    def _check_formulas(self) -> None:
+        if not (self.model or self.responses or self.limit_states):
+            raise StudyError("there is nothing to compute; add [model], [responses] or [limit_states]")
+        counts = {name: count for name, v in self.variables.items() if (count := member_count(v))}
+        for key, formula in self._keyed_formulas():
+            with checks.within(key):
+                formula.check_members(counts)
+
+
+def _as_model(model: object, folder: Path) -> Model | None:
+    if callable(model) or isinstance(model, str):
+        return Model(model, folder=folder)
+    return None if model is None else checks.build(Model, model, folder=folder)
+
+
+def _section(key: str, entries: object, make: Callable[[Any], checks.Part]) -> dict[str, checks.Part]:
+    table = checks.table({} if entries is None else entries, key)
+    if len(table) > MAX_VARIABLES:
+        raise StudyError(f"{len(table):,} entries are more than the limit of {MAX_VARIABLES:,}", key)
+    parts = {}
+    for name, entry in table.items():
+        with checks.within(f"{key}.{name}"):
+            parts[name] = make(entry)
+    return parts
+
+
+def _marginals(variables: Mapping[str, Variable | Constant]) -> dict[str, Marginal]:
+    if (total := sum(member_count(variable) or 1 for variable in variables.values())) > MAX_VARIABLES:
+        raise StudyError(f"{total:,} variables are more than the limit of {MAX_VARIABLES:,}", "variables")
+    marginals = {}
+    for name, variable in variables.items():
+        if isinstance(variable, Variable) and isinstance(variable.marginal, Marginal):
+            members = [f"{name}[{i + 1}]" for i in range(variable.count)] if variable.count else [name]
+            marginals.update(dict.fromkeys(members, variable.marginal))
+    if not marginals:
+        example = 'R = { distribution = "normal", mean = 10, std = 1 }'
+        raise StudyError(f"no variable is random; add one with a spread, such as {example}", "variables")
+    return marginals
+
+
+def _in_dependency_order(formulas: dict[str, Formula]) -> dict[str, Formula]:
+    needs = {name: sorted(used for used in f.names if used in formulas) for name, f in formulas.items()}
+    sorter = TopologicalSorter[str](dict.fromkeys(formulas, ()))  # ties keep the order they were written in
+    for name, needed in needs.items():
+        sorter.add(name, *needed)
+    try:
+        return {name: formulas[name] for name in sorter.static_order()}
+    except CycleError as error:
+        cycle = error.args[1][::-1]
+        chain = " -> ".join(cycle if len(cycle) < 12 else [*cycle[:10], "...", cycle[-1]])
+        cause = f"circular formulas ({chain}); a response cannot depend on itself, so rename or rewrite one"
+        raise StudyError(cause, f"responses.{cycle[0]}") from None
