@@ -15,6 +15,7 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _CODE_PAGES = ["gb18030", "cp932", "cp949", "cp950", "cp874", *(f"cp{n}" for n in range(1250, 1259))]
+_STRAY = re.compile(r"[\udc80-\udcff]")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -65,6 +66,10 @@ def _decode_code_page(data: bytes) -> str | None:
     """Statistical detection fails on a few accents in a page of ASCII, so the plain cases come first."""
     if _looks_chinese(data):
         return _attempt(data, "gbk")
+    mixed = data.decode("utf-8", "surrogateescape")
+    if len(re.findall(r"[^\x00-\x7f]", mixed)) >= 3 * len(_STRAY.findall(mixed)):
+        # UTF-8 with a stray byte or two from another editor.
+        return _STRAY.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), mixed)
     if _looks_western(data) and (text := _attempt(data, "cp1252")):
         return text
     from charset_normalizer import from_bytes

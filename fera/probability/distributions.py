@@ -269,7 +269,8 @@ _FARTHEST = 37.0
 
 
 def _quantiles(u: Floats, ppf: _Map, isf: _Map) -> Floats:
-    tail = np.asarray(special.ndtr(-np.minimum(np.abs(u), _FARTHEST)))
+    # Quantiles are held beyond a probability of 1e-51, as SciPy's root finders return nonsense further out.
+    tail = np.asarray(special.ndtr(-np.minimum(np.abs(u), 15)))
     x, low = np.empty_like(tail), u < 0
     x[low], x[~low] = ppf(tail[low]), isf(tail[~low])
     return x

@@ -81,7 +81,7 @@ def truncate(parent: Marginal | float, lower: float, upper: float) -> Marginal |
     marginal = parent
     if np.isfinite(bounds := parent.to_normal([lower, upper])).any() or not bounds[0] < bounds[1]:
         marginal = Truncated(parent, lower, upper)
-        if not marginal.mass > 1e-100:
+        if not marginal.mass > 1e-35:
             raise ParameterError(
                 f"the distribution has no probability between {lower:g} and {upper:g}; check the units",
                 "lower" if bounds[0] > 0 else "upper",
@@ -164,8 +164,12 @@ def _from_parameters(family: str, own: list[float], lower: float, upper: float) 
             return Beta(own[0], own[1], lower, upper)
         case "exponential":
             return Weibull(1.0, 1 / own[0])
+        case "gumbel":
+            return Gumbel(*own)
+        case "weibull":
+            return Weibull(*own)
         case _:
-            return {"gumbel": Gumbel, "weibull": Weibull, "gamma": Gamma}[family](*own)
+            return Gamma(*own)
 
 
 def _beta(mean: float, std: float, lower: float, upper: float) -> Beta:

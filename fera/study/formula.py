@@ -66,7 +66,7 @@ class Formula:
                     raise StudyError(f"{step.name} has no members; write it without [{step.member}]")
                 if step.member > (last := counts[step.name]):
                     raise StudyError(
-                        f"{step.name}[{step.member}] is out of range; use {step.name}[1] to {step.name}[{last}]"
+                        f"{step.name}[{step.member}] is out of range; its members are numbered 1 to {last}"
                     )
                 stack.append(None)
             else:

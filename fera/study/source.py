@@ -22,7 +22,8 @@ _STRING_OR_COMMENT = re.compile(rf"{_STRING}|#.*")
 _TOKEN = re.compile(rf"{_STRING}|#.*|[\w+-]+|\S|\n")
 _ADVICE = (
     (r"[\u201c\u201d\u2018\u2019]", 'use straight quotes (")'),
-    (r"[\uff0c\uff1d\uff5b\uff5d\u3000\u00a0\u2212]", "retype the spaces and punctuation in plain ASCII"),
+    (r"[\uff0c\uff1d\uff5b\uff5d\u2212]", "retype the punctuation in plain ASCII"),
+    ("^```", "remove the Markdown fences"),
     (r'"[^"]*\\', "write paths with / in place of \\"),
     (r"^\s*[\w-]*[^\x00-\x7f][^=\"']*=", "put a name with non-ASCII letters in quotes"),
     (r"=\s*-?\d+,\d", "write decimals with a point"),
@@ -59,6 +60,8 @@ class Source:
 
 def parse_toml(text: str) -> dict[str, Any]:
     _check_nesting(text)
+    # Text pasted from a web page, or typed in Chinese, has spaces that look plain but that TOML refuses.
+    text = re.sub(rf"({_STRING}|#.*)|[\u00a0\u3000]", lambda found: found[1] or " ", text)
     try:
         return tomllib.loads(text)
     except ValueError as error:

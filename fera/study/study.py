@@ -67,10 +67,9 @@ class Study:
                 variables=_section("variables", variables, as_variable),
                 responses={name: formula.text for name, formula in formulas.items()},
                 limit_states=_section("limit_states", limit_states, lambda v: checks.build(LimitState, v)),
-                formulas=_in_dependency_order(formulas),
             )
-            checks.settle(self, marginals=_marginals(self.variables))
             self._check_names()
+            checks.settle(self, marginals=_marginals(self.variables), formulas=_in_dependency_order(formulas))
             self._check_formulas()
         except StudyError as error:
             raise self.error(error.key, error.cause) from None
