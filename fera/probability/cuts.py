@@ -114,16 +114,12 @@ class Cuts:
             growth = np.expm1(rates[:, None, None] * standard) @ self._weights
             return np.asarray(np.log1p(growth).sum(axis=1))
 
-        return fit_maxent(log_moments, axis, order, self._largest_rate(self._spreads / spread))
-
-    def _largest_rate(self, spreads: Floats) -> float:
-        """Beyond this a, E[exp(a t)] tells of the rule's outermost nodes rather than of the response.
-
-        An L-point rule misses E[exp(b Z)] by about b^2L L! / (2L)!, and the cuts' errors add up.
-        """
+        # An L-point rule misses E[exp(b Z)] by about b^2L L! / (2L)!, and the cuts' errors add up. Where
+        # that is large, a moment tells of the rule's outermost nodes rather than of the response.
         points = self.values.shape[1]
-        error = (spreads ** (2 * points)).sum() / math.perm(2 * points, points)
-        return float((MOMENT_ERROR / error) ** (1 / (2 * points)))
+        doubt = float(((self._spreads / spread) ** (2 * points)).sum() / math.perm(2 * points, points))
+        largest_rate = (MOMENT_ERROR / max(doubt, 1e-300)) ** (1 / (2 * points))
+        return fit_maxent(log_moments, axis, order, largest_rate, doubt)
 
     def _additive_moment(self, order: int) -> float:
         """Adds one independent term at a time, by the binomial theorem."""

@@ -20,7 +20,8 @@ LATTICE = 0.005
 LARGEST_RATE = 2.0
 REACH = 40.0  # the integration range, in standard deviations
 EDGE_DENSITY = 1e-13  # the most that may be left at its ends
-LEAST_GAIN = 1e-10  # in entropy, for one set of rates to count as better than another
+LEAST_GAIN = 1e-9  # in entropy, for one set of rates to count as better than another
+LEAST_DOUBT = 1e-7  # among fits that are equally good, prefer small rates
 CONVERGED = 1e-14  # Newton decrement: the squared error of the moments, in their standard deviations
 NEWTON_STEPS = 30
 SEARCH_STEPS = 100
@@ -31,26 +32,34 @@ SHAPE_ERROR = 0.05  # allowed in the mean and the standard deviation of t, which
 class _Solution:
     ticks: Indices
     coefficients: Floats
-    entropy: float
+    score: float
     energy: Floats  # sum c_i (exp(a_i t) - M_i) on the grid
     probabilities: Floats
 
 
 def fit_maxent(
-    log_moments: Callable[[Floats], Floats], axis: Axis, order: int = 3, largest_rate: float = LARGEST_RATE
+    log_moments: Callable[[Floats], Floats],
+    axis: Axis,
+    order: int = 3,
+    largest_rate: float = LARGEST_RATE,
+    doubt: float = 0.0,
 ) -> MaxEnt:
-    """Fit `order` moments, given `log_moments(a)` = log E[exp(a t)] for the standardised t of `axis`."""
+    """Fit `order` moments, given `log_moments(a)` = log E[exp(a t)] for the standardised t of `axis`.
+
+    `doubt` is the relative error of the moment at a = 1. A gain in entropy of that size may be no more than
+    a fit to the error, so the search minimises entropy + doubt * sum a_i^2.
+    """
     if order not in (1, 2, 3, 4):
         raise ValueError(f"MaxEnt takes 1 to 4 fractional moments, not {order}")
     limit = int(min(largest_rate, LARGEST_RATE) / LATTICE)
-    best = _search(_Dual(log_moments, axis.slope), order, limit)
+    best = _search(_Dual(log_moments, axis.slope, LEAST_DOUBT + doubt), order, limit)
     fit = MaxEnt(axis, tuple((LATTICE * best.ticks).tolist()), tuple(best.coefficients.tolist()))
     _verify(fit, log_moments)
     return fit
 
 
 def _search(dual: "_Dual", order: int, limit: int) -> _Solution:
-    """A coarse scan, then a pattern search whose stride halves whenever no neighbour is better."""
+    """A coarse scan, then a pattern search whose stride shrinks whenever no neighbour is better."""
     sizes = {1, 2, limit // 8, limit // 3, 2 * limit // 3, limit} - {0}
     scan = np.array(list(itertools.combinations(sorted(sizes | {-size for size in sizes}), order)))
     best = dual.improve(scan, None)
@@ -72,15 +81,15 @@ def _search(dual: "_Dual", order: int, limit: int) -> _Solution:
         elif stride == 1:
             break
         else:
-            stride //= 2
+            stride = max(stride // 3, 1)
     return best
 
 
 class _Dual:
     """The dual problem, on a trapezoidal grid that is fine in the middle and reaches far."""
 
-    def __init__(self, log_moments: Callable[[Floats], Floats], slope: float) -> None:
-        self.log_moments, self.slope = log_moments, slope
+    def __init__(self, log_moments: Callable[[Floats], Floats], slope: float, doubt: float) -> None:
+        self.log_moments, self.slope, self.doubt = log_moments, slope, doubt
         u, step = np.linspace(-1, 1, 129, retstep=True)
         stretch = np.arcsinh(REACH / 2)
         self.t = 2 * np.sinh(stretch * u)
@@ -92,7 +101,7 @@ class _Dual:
         ticks = ticks[(ticks[:, -1] > 0) & ((ticks[:, 0] < 0) | (self.slope > 0))]
         if not len(ticks):
             return None
-        rates = LATTICE * ticks
+        rates = LATTICE * ticks.astype(np.float64)
         distinct, index = np.unique(rates, return_inverse=True)
         index = index.reshape(rates.shape)
         moments = np.expm1(self.log_moments(distinct))
@@ -100,7 +109,7 @@ class _Dual:
 
         # The powers are nearly collinear, so make them orthonormal under the best density so far.
         if best:
-            weights, energy, bar = best.probabilities, best.energy, best.entropy - LEAST_GAIN
+            weights, energy, bar = best.probabilities, best.energy, best.score - LEAST_GAIN
         else:
             weights = self.widths * np.exp(-(self.t**2) / 2) / np.sqrt(2 * np.pi)
             energy, bar = (self.t**2 - 1) / 2 + self.slope * self.t, np.inf
@@ -112,18 +121,24 @@ class _Dual:
         cautious = (triangle @ self._convex_start(rates, 1 + moments[index])[..., None])[..., 0]
         worse = self._evaluate(basis, start)[0] > self._evaluate(basis, cautious)[0]
         start[worse] = cautious[worse]
-        theta, converged = self._newton(basis, start, bar)
+        penalty = self.doubt * (rates**2).sum(axis=1)
+        theta, converged = self._newton(basis, start, bar - penalty)
 
         entropy, probabilities = self._evaluate(basis, theta)
         coefficients = (inverse @ theta[..., None])[..., 0]
         integrable = (coefficients[:, -1] > 0) & ((coefficients[:, 0] > 0) | (rates[:, 0] > 0))
         contained = (probabilities / self.widths)[:, [0, -1]].max(axis=1) < EDGE_DENSITY
-        good = converged & integrable & contained & (entropy < bar)
+        # A second peak far out can fake any moment with next to no probability.
+        energies = (theta[:, None] @ basis)[:, 0]
+        rising = np.diff(self.slope * self.t - energies) > 0
+        one_peak = (rising[:, 1:] <= rising[:, :-1]).all(axis=1)
+        score = entropy + penalty
+        good = converged & integrable & contained & one_peak & (score < bar)
         if not good.any():
             return None
         # The first of those that tie, so that rounding does not choose.
-        i = np.argmax(good & (entropy < entropy[good].min() + LEAST_GAIN / 2))
-        return _Solution(ticks[i], coefficients[i], entropy[i], theta[i] @ basis[i], probabilities[i])
+        i = np.argmax(good & (score < score[good].min() + LEAST_GAIN / 2))
+        return _Solution(ticks[i], coefficients[i], score[i], energies[i], probabilities[i])
 
     def _convex_start(self, rates: Floats, moments: Floats) -> Floats:
         """Coefficients of the two outermost powers alone, which always give a proper density."""
@@ -144,7 +159,7 @@ class _Dual:
         total = masses.sum(axis=1, keepdims=True)
         return (peak + np.log(total))[:, 0], masses / total
 
-    def _newton(self, basis: Floats, start: Floats, bar: float) -> tuple[Floats, Flags]:
+    def _newton(self, basis: Floats, start: Floats, bar: Floats) -> tuple[Floats, Flags]:
         """Damped Newton on every row. A row is given up once it plainly cannot get below `bar`."""
         theta, step = start.copy(), np.zeros(start.shape)
         value, converged = np.full(len(start), np.inf), np.zeros(len(start), dtype=bool)
@@ -165,7 +180,7 @@ class _Dual:
             theta[moved], value[moved], step[moved] = trial[accepted], reached[accepted], direction[accepted]
             solved = accepted & (decrement < CONVERGED) & (np.abs(error).max(axis=1) < 1e-6)
             converged[rows[solved]] = True
-            going = ~(solved | (accepted & (reached - 4 * decrement > bar)))
+            going = ~(solved | (accepted & (reached - 2 * decrement > bar[rows])))
             rows, basis = rows[going], basis[going]
             if not len(rows):
                 break

@@ -1,0 +1,66 @@
+"""The MaxEnt fit beside the papers' method: Nelder-Mead over all exponents and multipliers."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.optimize import minimize
+
+from benchmarks.measure import Row, show, side_by_side
+from fera.probability.cuts import Cuts
+from fera.probability.quadrature import gauss_hermite
+
+SAME_ENTROPY = 1e-5
+
+
+def frame_cuts() -> Cuts:
+    from models.steel_frame.frame import pushover
+
+    def roof(x):
+        return pushover(*x.reshape(3, 21).tolist())["u13"]
+
+    means = np.repeat([200e9, 300e6, 0.02], 21)
+    sigmas = np.sqrt(np.log1p(np.repeat([0.05, 0.1, 0.1], 21) ** 2))
+    values = [
+        [roof(means * np.exp(axis * (sigmas * z - sigmas**2 / 2))) for z in gauss_hermite(5)[0]]
+        for axis in np.eye(63)
+    ]
+    return Cuts(roof(means), np.array(values))
+
+
+def simplex_entropy(cuts: Cuts) -> float:
+    """Vectorised, on y / nominal, from a bell-shaped start, and restarted until it gains no more."""
+    terms, weights = cuts.terms, gauss_hermite(cuts.values.shape[1])[1]
+    cov = cuts.std / cuts.mean
+    x, step = np.linspace(-12 * cov, 12 * cov, 201, retstep=True)
+
+    def dual(parameters):
+        exponents, multipliers = parameters[:3], parameters[3:]
+        moments = (np.exp(exponents[:, None, None] * terms) @ weights).prod(axis=1)
+        logs = x - multipliers @ (np.exp(np.outer(exponents, x)) - moments[:, None])
+        value = logs.max() + np.log(step * np.exp(logs - logs.max()).sum())
+        return value if np.isfinite(value) else np.inf
+
+    point, value = np.array([-1, 1, 2, 0.5 / cov**2, 0.5 / cov**2, 0]), np.inf
+    options = {"xatol": 1e-6, "fatol": 1e-10, "maxfev": 20_000, "adaptive": True}
+    with np.errstate(all="ignore"):
+        for _ in range(20):
+            found = minimize(dual, point, method="Nelder-Mead", options=options)
+            gain, point, value = value - found.fun, found.x, found.fun
+            if gain < 1e-9:
+                break
+    return value + np.log(cuts.nominal)
+
+
+def rows() -> Iterator[Row]:
+    cuts = frame_cuts()
+    ours, theirs = side_by_side(lambda: cuts.maxent().entropy, lambda: simplex_entropy(cuts))
+    ratio = theirs / ours
+    yield Row("MaxEnt fit against Nelder-Mead", f"{ratio:.0f}x ({ours * 1e3:.0f} ms)", "50x", ratio >= 50)
+    excess = cuts.maxent().entropy - simplex_entropy(cuts)
+    yield Row(
+        "its entropy less Nelder-Mead's", f"{excess:.1e}", f"<= {SAME_ENTROPY:g}", excess <= SAME_ENTROPY
+    )
+
+
+if __name__ == "__main__":
+    show(rows())
