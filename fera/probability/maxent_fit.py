@@ -81,7 +81,7 @@ def _search(dual: "_Dual", order: int, limit: int) -> _Solution:
         elif stride == 1:
             break
         else:
-            stride = max(stride // 3, 1)
+            stride = max(stride // 4, 1)
     return best
 
 
@@ -90,7 +90,7 @@ class _Dual:
 
     def __init__(self, log_moments: Callable[[Floats], Floats], slope: float, doubt: float) -> None:
         self.log_moments, self.slope, self.doubt = log_moments, slope, doubt
-        u, step = np.linspace(-1, 1, 129, retstep=True)
+        u, step = np.linspace(-1, 1, 81, retstep=True)
         stretch = np.arcsinh(REACH / 2)
         self.t = 2 * np.sinh(stretch * u)
         self.widths = 2 * stretch * step * np.cosh(stretch * u)
