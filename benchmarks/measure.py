@@ -30,6 +30,11 @@ def side_by_side(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:
     return [median(times) for times in seconds]
 
 
+def peak_megabytes() -> float:
+    """This process's peak resident memory. Unlike getrusage, it omits what a parent held. Linux only."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
 def show(rows: Iterable[Row]) -> None:
     """Print rows as a Markdown table, each as soon as it is measured."""
     print("| what | measured | target | |\n|---|---|---|---|")

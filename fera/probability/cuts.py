@@ -23,11 +23,12 @@ class Cuts:
     """A response h_0 at the mean point, and h_i at the Gauss-Hermite nodes of each variable, shape (n, L).
 
     The product form is y = h_0 prod(h_i / h_0) (Balomenos and Pandey 2015); the additive form is
-    y = h_0 + sum(h_i - h_0).
+    y = h_0 + sum(h_i - h_0). `through_zero` says that y is to reach zero, though the grid may not.
     """
 
     nominal: float
     values: Floats
+    through_zero: bool = False
 
     def __post_init__(self) -> None:
         values = np.array(self.values, dtype=float)
@@ -42,7 +43,8 @@ class Cuts:
     def form(self) -> Literal["product", "additive", "constant"]:
         if np.all(np.abs(self.values - self.nominal) <= ROUNDING * abs(self.nominal)):
             return "constant"
-        return "product" if np.all(np.sign(self.values) == np.sign(self.nominal)) else "additive"
+        one_sign = np.all(np.sign(self.values) == np.sign(self.nominal))
+        return "product" if one_sign and not self.through_zero else "additive"
 
     @property
     def terms(self) -> Floats:

@@ -76,7 +76,10 @@ class LimitState:
 
 @dataclass(frozen=True)
 class Analysis:
-    """How to analyse a study. `points` is L of the 1+nL grid, and `moments` is m of the MaxEnt fit."""
+    """How to analyse a study. `points` is L of the 1+nL grid, and `moments` is m of the MaxEnt fit.
+
+    The defaults of `target_cov` and `max_trials` depend on whether the study has a model.
+    """
 
     method: str = "mdrm"
     _: KW_ONLY
@@ -84,8 +87,8 @@ class Analysis:
     moments: int = 3
     samples: int | None = None
     seed: int = 0
-    target_cov: float = 0.10
-    max_trials: int = 3000
+    target_cov: float | None = None
+    max_trials: int | None = None
 
     def __post_init__(self) -> None:
         checks.settle(
@@ -95,8 +98,8 @@ class Analysis:
             moments=checks.integer(self.moments, "moments", 1, 4),
             samples=None if self.samples is None else checks.integer(self.samples, "samples", 2, 10**12),
             seed=checks.integer(self.seed, "seed", 0),
-            target_cov=checks.positive(self.target_cov, "target_cov"),
-            max_trials=checks.integer(self.max_trials, "max_trials", 1),
+            target_cov=None if self.target_cov is None else checks.positive(self.target_cov, "target_cov"),
+            max_trials=None if self.max_trials is None else checks.integer(self.max_trials, "max_trials", 1),
         )
-        if self.target_cov > 1:
+        if self.target_cov and self.target_cov > 1:
             raise StudyError(f"must be at most 1, not {self.target_cov:g}; write 10% as 0.1", "target_cov")

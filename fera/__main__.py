@@ -1,0 +1,3 @@
+from fera.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,34 @@
+"""The `fera` command."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from fera.cli.arguments import build_parser
+from fera.errors import FeraError
+from fera.report.text import printable
+
+BAD_INPUT = 2
+INTERRUPTED = 130
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a legacy console may lack a title's letters
+    arguments = build_parser().parse_args(argv)
+    try:
+        status: int = import_module(f"fera.cli.{arguments.command}").execute(arguments)
+        sys.stdout.flush()
+    except FeraError as error:
+        print(printable(f"fera: error: {error}"), file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("\nfera: interrupted", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # as in `fera run ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    return status

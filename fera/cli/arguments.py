@@ -1,0 +1,55 @@
+"""The commands and their flags."""
+
+from argparse import ArgumentParser, ArgumentTypeError
+
+import fera
+
+
+def whole_number(text: str) -> int:
+    """Takes 1e6 as well as 1000000."""
+    try:
+        if text.isdecimal():
+            return int(text)
+        if float(text).is_integer():
+            return int(float(text))
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"{text!r} is not a whole number")
+
+
+def build_parser() -> ArgumentParser:
+    parser = ArgumentParser(prog="fera", description=fera.__doc__, allow_abbrev=False)
+    parser.add_argument("--version", action="version", version=f"fera {fera.__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+
+    def command(name: str, job: str, *parents: ArgumentParser) -> ArgumentParser:
+        return commands.add_parser(name, help=job, description=job, parents=parents, allow_abbrev=False)
+
+    study = ArgumentParser(add_help=False)
+    study.add_argument("study", metavar="STUDY", help="the study file")
+    study.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="override a dotted key; repeatable"
+    )
+    study.add_argument("--jobs", type=whole_number, metavar="N", help="worker processes (default: all cores)")
+
+    output = ArgumentParser(add_help=False)
+    output.add_argument("--out", metavar="DIR", help="default: results/<study name>/ beside the study")
+    output.add_argument("--seed", type=whole_number, metavar="N", help="seed of the random numbers")
+    output.add_argument("--json", action="store_true", help="print result.json in place of the summary")
+
+    method = ArgumentParser(add_help=False)
+    method.add_argument("--method", help="mdrm (the default), mc or lhs")
+    method.add_argument("--samples", type=whole_number, metavar="N", help="the sample size of mc and lhs")
+    method.add_argument("--target-cov", type=float, metavar="COV", help="the precision wanted of pf, as 0.1")
+    method.add_argument("--max-trials", type=whole_number, metavar="N", help="the most trials to spend")
+
+    command("run", "find a study's statistics and failure probabilities", study, method, output)
+    compare = command("compare", "set M-DRM and the study's method beside Monte Carlo", study, output)
+    compare.add_argument(
+        "--samples", type=whole_number, metavar="N", required=True, help="Monte Carlo samples"
+    )
+    command("check", "validate a study, run its mean point and estimate the cost of a run", study, method)
+    new = command("new", "list the bundled examples, or copy one out")
+    new.add_argument("example", nargs="?", metavar="EXAMPLE")
+    new.add_argument("folder", nargs="?", metavar="DIR", help="default: the example's name")
+    return parser

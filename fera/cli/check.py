@@ -1,0 +1,52 @@
+"""`fera check`."""
+
+import math
+from argparse import Namespace
+
+from fera.cli.common import load_study
+from fera.cli.run import ANALYSIS_FLAGS
+from fera.methods.grid import build_grid
+from fera.probability.space import Space
+from fera.report.summary import METHOD_NAMES
+from fera.report.text import duration, number, printable, table
+from fera.running.session import Session, with_defaults
+from fera.study import Analysis
+
+
+def execute(arguments: Namespace) -> int:
+    study = load_study(arguments, *ANALYSIS_FLAGS)
+    analysis = with_defaults(study.analysis, study)
+    with Session(study, jobs=arguments.jobs, progress=False) as session:
+        evaluator = session.evaluator()
+        batch = evaluator(session.space.means[None])
+    parts = [f"{study.title or arguments.study}: valid, with {session.space.size} random variables"]
+    if batch.responses:
+        rows = [[name, number(values[0])] for name, values in batch.responses.items()]
+        parts.append(table(["response", "at mean point"], rows))
+    if study.limit_states:
+        rows = [
+            [
+                name,
+                number(batch.quantities[name][0]),
+                f"{'above' if limit.above else 'below'} {limit.threshold:g}",
+            ]
+            for name, limit in session.limits.items()
+        ]
+        parts.append(table(["limit state", "at mean point", "fails"], rows))
+    wording, trials = _planned_trials(analysis, session.space)
+    cost = f"{METHOD_NAMES[analysis.method]} takes {wording}{trials:,} trials"
+    if session.ledger:
+        each, jobs = evaluator.seconds, session.ledger.executor.jobs
+        total = each * math.ceil(trials / jobs)
+        cost += f" of about {duration(each)} each: {wording or 'about '}{duration(total)} with --jobs {jobs}"
+    print(printable("\n\n".join([*parts, cost])))
+    return 0
+
+
+def _planned_trials(analysis: Analysis, space: Space) -> tuple[str, int]:
+    if analysis.method == "mdrm":
+        return "", len(build_grid(space, analysis.points).x)
+    if analysis.samples:
+        return "", analysis.samples + 1
+    assert analysis.max_trials
+    return "at most ", analysis.max_trials

@@ -1,0 +1,32 @@
+"""What the commands share: reading the study that they are given, and showing a result."""
+
+import sys
+from argparse import Namespace
+
+from fera.report.files import result_json
+from fera.report.summary import summary
+from fera.report.text import printable
+from fera.result import Result
+from fera.running.api import output_folder
+from fera.study import Study, parse_override
+
+UNRESOLVED = 3
+
+
+def load_study(arguments: Namespace, *flags: str) -> Study:
+    """The study, with --set applied, and then those of the named [analysis] flags that were given."""
+    overrides = dict(map(parse_override, arguments.set))
+    for flag in flags:
+        if (value := getattr(arguments, flag)) is not None:
+            overrides[f"analysis.{flag}"] = value
+    return Study.load(arguments.study, overrides)
+
+
+def show(result: Result, study: Study, arguments: Namespace) -> int:
+    if arguments.json:
+        sys.stdout.write(result_json(result))
+    else:
+        print(printable(f"{summary(result)}\n\nResults are in {output_folder(study, arguments.out)}"))
+    for warning in result.warnings:
+        print(printable(f"fera: warning: {warning}"), file=sys.stderr)
+    return 0 if result.resolved else UNRESOLVED

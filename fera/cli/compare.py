@@ -1,0 +1,13 @@
+"""`fera compare`."""
+
+from argparse import Namespace
+
+from fera.cli.common import load_study, show
+from fera.running.api import compare
+
+
+def execute(arguments: Namespace) -> int:
+    study = load_study(arguments, "seed")
+    return show(
+        compare(study, samples=arguments.samples, jobs=arguments.jobs, out=arguments.out), study, arguments
+    )

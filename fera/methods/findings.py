@@ -1,0 +1,105 @@
+"""What a method returns."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal, TypeVar
+
+import numpy as np
+from scipy.special import ndtri
+
+from fera.probability.maxent import MaxEnt
+
+V = TypeVar("V")
+
+
+class FrozenMap(Mapping[str, V]):
+    """A read-only dictionary that, unlike a mapping proxy, can be pickled."""
+
+    def __init__(self, items: Mapping[str, V]) -> None:
+        self._items = {key: _frozen(value) for key, value in items.items()}
+
+    def __getitem__(self, key: str) -> V:
+        value: V = self._items[key]
+        return value
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._items)
+
+    def __len__(self) -> int:
+        return len(self._items)
+
+    def __repr__(self) -> str:
+        return repr(self._items)
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return FrozenMap(value)
+    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
+
+
+@dataclass(frozen=True)
+class Record:
+    """A frozen dataclass whose dictionaries, lists and arrays are made read-only too."""
+
+    def __post_init__(self) -> None:
+        for item in fields(self):
+            if item.init:
+                object.__setattr__(self, item.name, _frozen(getattr(self, item.name)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class ResponseResult(Record):
+    """The statistics of one response. What a method cannot tell is None or empty.
+
+    `exceedance` is a curve of (value, probability of exceeding it).
+    """
+
+    nominal: float | None = None
+    mean: float | None = None
+    std: float | None = None
+    form: str | None = None
+    maxent: MaxEnt | None = None
+    sensitivity: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    exceedance: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    message: str = ""
+
+
+@dataclass(frozen=True, kw_only=True)
+class LimitStateResult(Record):
+    """A failure probability, and how far it can be trusted.
+
+    `estimates` holds the figure of every method that the run went through.
+    """
+
+    pf: float | None
+    beta: float | None = field(init=False)
+    interval: tuple[float, float] | None = None
+    cov: float | None = None
+    status: Literal["converged", "approximate", "unresolved"]
+    message: str = ""
+    estimates: Mapping[str, float | None] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "beta", 0.0 - float(ndtri(self.pf)) if self.pf and self.pf < 1 else None)
+
+
+def unresolved(message: str, **known: Any) -> LimitStateResult:
+    """The answer of a method that can give no figure."""
+    return LimitStateResult(pf=None, interval=(0.0, 1.0), status="unresolved", message=message, **known)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """`grid` is the size of the M-DRM grid, where one was used."""
+
+    responses: Mapping[str, ResponseResult]
+    limit_states: Mapping[str, LimitStateResult]
+    grid: int = 0
+
+
+_TAIL = np.outer(10.0 ** -np.arange(2, 9), [5, 2, 1]).ravel()
+EXCEEDANCE_LEVELS = np.concatenate([1 - _TAIL[::-1], np.arange(9, 0, -1) / 10, _TAIL])

@@ -1,0 +1,74 @@
+"""M-DRM with a maximum-entropy fit (Zhang and Pandey 2013; Balomenos and Pandey 2015).
+
+h(x) is taken as h0^(1-n) times the product of the cut functions h_i(x_i), so that every moment is a
+product of one-dimensional sums over the grid.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fera.methods.findings import EXCEEDANCE_LEVELS, Findings, LimitStateResult, ResponseResult, unresolved
+from fera.methods.grid import Grid, run_grid
+from fera.methods.problem import Batch, Limit, Problem, Settings
+from fera.probability.arrays import Floats
+from fera.probability.maxent import FitError
+
+_CAUTION = "M-DRM moves one variable at a time and misses interactions, so this figure is unchecked"
+
+
+def mdrm(problem: Problem, settings: Settings) -> Findings:
+    return read_grid(problem, settings, *run_grid(problem, settings.points))
+
+
+def read_grid(problem: Problem, settings: Settings, grid: Grid, batch: Batch) -> Findings:
+    described: dict[tuple[bytes, bool], ResponseResult] = {}  # a limit's quantity is often a response too
+
+    def describe(values: Floats, through_zero: bool = False) -> ResponseResult:
+        if (key := (values.tobytes(), through_zero)) not in described:
+            described[key] = _describe(grid, values, settings.moments, through_zero)
+        return described[key]
+
+    def estimate(values: Floats, limit: Limit) -> LimitStateResult:
+        # A product never reaches zero, so it would call a margin that is positive on the grid perfectly safe.
+        return _estimate(describe(values, bool(np.sign(values[0]) != np.sign(limit.threshold))), limit)
+
+    return Findings(
+        {name: describe(values) for name, values in batch.responses.items()},
+        {name: estimate(batch.quantities[name], limit) for name, limit in problem.limits.items()},
+        grid.size,
+    )
+
+
+def _describe(grid: Grid, values: Floats, order: int, through_zero: bool) -> ResponseResult:
+    nominal = values[0] if np.isfinite(values[0]) else None
+    if holes := grid.holes(values):
+        return ResponseResult(nominal=nominal, message=f"the M-DRM grid has {holes}")
+    cuts = grid.cuts(values, through_zero)
+    result = ResponseResult(nominal=nominal, mean=cuts.mean, std=cuts.std, form=cuts.form)
+    if cuts.form == "constant":
+        return replace(result, message="constant over the whole grid")
+    shares = zip(grid.space.names, *cuts.shares(), strict=True)
+    result = replace(result, sensitivity={name: {"first": one, "total": all_} for name, one, all_ in shares})
+    try:
+        fit = cuts.maxent(order)
+    except FitError as error:
+        return replace(result, message=f"the maximum-entropy fit failed: {error}")
+    return replace(
+        result,
+        maxent=fit,
+        exceedance=tuple(zip(fit.ppf(1 - EXCEEDANCE_LEVELS), EXCEEDANCE_LEVELS, strict=True)),
+        message="not of one sign, so the additive form was used" if cuts.form == "additive" else "",
+    )
+
+
+def _estimate(quantity: ResponseResult, limit: Limit) -> LimitStateResult:
+    if quantity.form == "constant":
+        pf = float(limit.margin(np.array(quantity.nominal)) < 0)
+        message = f"the response is {quantity.message}; {_CAUTION}"
+    elif quantity.maxent:
+        pf = float((quantity.maxent.sf if limit.above else quantity.maxent.cdf)(limit.threshold))
+        message = _CAUTION
+    else:
+        return unresolved(f"{quantity.message}; use a method that samples", estimates={"mdrm": None})
+    return LimitStateResult(pf=pf, status="approximate", message=message, estimates={"mdrm": pf})

@@ -1,0 +1,17 @@
+"""OpenSeesPy, loaded without system packages, and analyses that check their own convergence."""
+
+from typing import TYPE_CHECKING, Any
+
+from fera.opensees.loading import load
+from fera.opensees.static import hold_loads, static_analysis
+
+if TYPE_CHECKING:
+    ops: Any
+
+__all__ = ["hold_loads", "ops", "static_analysis"]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "ops":
+        return load()
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

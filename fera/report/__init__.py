@@ -1,0 +1,1 @@
+"""What a result looks like: the terminal summary and the files."""

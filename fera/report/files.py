@@ -1,0 +1,74 @@
+"""result.json and trials.csv."""
+
+import csv
+import json
+import math
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, TextIO
+
+from fera.errors import FeraError
+from fera.result import Columns, Result
+
+_ROWS_AT_ONCE = 2000
+
+
+def prepare_folder(folder: Path | None) -> Path | None:
+    """Refuse a folder that cannot be written before any trial is spent, without creating it yet."""
+    if folder:
+        existing = next(path for path in [folder, *folder.parents] if os.path.exists(path))
+        if not (existing.is_dir() and os.access(existing, os.W_OK)):
+            raise FeraError(
+                f"cannot write to {folder}: {existing} is not a writable folder; choose another --out"
+            )
+    return folder
+
+
+def result_json(result: Result) -> str:
+    return json.dumps(result.to_dict(), indent=1, allow_nan=False) + "\n"
+
+
+def write_results(result: Result, folder: Path | None) -> None:
+    if folder:
+        with replacing(folder / "result.json") as file:
+            file.write(result_json(result))
+        write_table(result._rows, folder / "trials.csv")
+
+
+def write_table(table: Columns, path: Path) -> None:
+    columns = list(table.by_name.values())
+    # Without a byte-order mark, spreadsheets garble names that are not ASCII.
+    encoding = "utf-8" if "".join(table.by_name).isascii() else "utf-8-sig"
+    with replacing(path, encoding) as file:
+        writer = csv.writer(file)
+        writer.writerow(map(_cell, table.by_name))
+        for start in range(0, len(columns[0]) if columns else 0, _ROWS_AT_ONCE):
+            block = [map(_cell, column[start : start + _ROWS_AT_ONCE].tolist()) for column in columns]
+            writer.writerows(zip(*block, strict=True))
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float):
+        return value if math.isfinite(value) else ""
+    # A spreadsheet would run such a text as a formula.
+    return (
+        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+    )
+
+
+@contextmanager
+def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
+    """Write beside `path` and swap at the end, so that a failed write leaves the old file whole."""
+    partial = path.with_name(f".{path.name}.{os.getpid()}")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("w", encoding=encoding, errors="replace", newline="") as file:
+                yield file
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise FeraError(f"cannot write {path}: {error.strerror}") from error

@@ -1,0 +1,122 @@
+"""The terminal summary of a result."""
+
+from collections.abc import Iterator, Mapping
+
+from fera.methods.findings import LimitStateResult, ResponseResult
+from fera.report.text import duration, number, percent, probability, remark, table
+from fera.result import MethodComparison, Result, TrialCounts
+from fera.trials.outcome import STATUSES
+
+METHOD_NAMES = {"mdrm": "M-DRM", "mc": "Monte Carlo", "lhs": "Latin hypercube"}
+_DRIVERS_SHOWN = 5
+_COMPARED_LEVELS = (0.999, 0.99, 0.9, 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5)
+
+
+def summary(result: Result) -> str:
+    heading = [result.study.get("title", ""), f"{METHOD_NAMES[result.method]}: {_trials(result.trials)}"]
+    parts = ["\n".join(filter(None, heading))]
+    if result.comparison:
+        parts += _comparison(result.comparison)
+    else:
+        parts += ["\n".join(_responses(result.responses)), "\n".join(_limit_states(result.limit_states))]
+    return "\n\n".join(filter(None, parts))
+
+
+def _trials(counts: TrialCounts) -> str:
+    details = [f"{counts.reused:,} reused"] if counts.reused else []
+    details += [f"{getattr(counts, status):,} {status}" for status in STATUSES[1:] if getattr(counts, status)]
+    return ", ".join([f"{counts.total:,} trial{'s' * (counts.total != 1)}", *details])
+
+
+def _responses(responses: Mapping[str, ResponseResult]) -> Iterator[str]:
+    if not responses:
+        return
+    yield table(
+        ["response", "at mean point", "mean", "std", "CoV"],
+        (
+            [name, number(r.nominal), number(r.mean), number(r.std, 4), percent(_cov(r))]
+            for name, r in responses.items()
+        ),
+    )
+    for name, response in responses.items():
+        if response.message:
+            yield remark(f"{name}: {response.message}")
+        if response.sensitivity:
+            shares = {variable: share["first"] for variable, share in response.sensitivity.items()}
+            yield remark(f"{name} varies with {_largest(shares)}")
+
+
+def _cov(response: ResponseResult) -> float | None:
+    """None where the mean is so near zero that the ratio means nothing."""
+    mean, std = response.mean, response.std
+    return std / abs(mean) if mean and std is not None and std < 10 * abs(mean) else None
+
+
+def _largest(shares: Mapping[str, float]) -> str:
+    ranked = sorted(shares, key=lambda name: -shares[name])[:_DRIVERS_SHOWN]
+    return ", ".join(
+        f"{name} {shares[name]:.0%}" for name in ranked if shares[name] >= 0.005 or name == ranked[0]
+    )
+
+
+def _limit_states(states: Mapping[str, LimitStateResult]) -> Iterator[str]:
+    if states:
+        yield table(["limit state", *_STATE_HEADER], ([name, *_state_cells(s)] for name, s in states.items()))
+        yield from (remark(f"{name}: {state.message}") for name, state in states.items() if state.message)
+
+
+_STATE_HEADER = ("pf", "beta", "95% interval", "status")
+
+
+def _state_cells(state: LimitStateResult) -> list[str]:
+    bounds = state.interval
+    pf = (
+        f"< {probability(bounds[1])}"
+        if bounds and not bounds[0] and state.pf is not None
+        else probability(state.pf)
+    )
+    interval = " to ".join(map(probability, bounds)) if bounds else "-"
+    return [pf, "-" if state.beta is None else f"{state.beta:.2f}", interval, state.status]
+
+
+def _comparison(methods: Mapping[str, MethodComparison]) -> Iterator[str]:
+    named = {METHOD_NAMES[method]: entry for method, entry in methods.items()}
+    yield table(
+        ["method", "trials", "computing time"],
+        ([name, f"{entry.trials:,}", duration(entry.seconds)] for name, entry in named.items()),
+    )
+
+    def error(entry: MethodComparison, group: str, name: str, figure: str) -> str:
+        return "" if entry is methods["mc"] else percent(entry.relative_errors[group][name][figure], "+")
+
+    for response in methods["mc"].responses:
+        rows = [
+            [
+                name,
+                number(entry.responses[response].mean),
+                error(entry, "responses", response, "mean"),
+                number(entry.responses[response].std, 4),
+                error(entry, "responses", response, "std"),
+            ]
+            for name, entry in named.items()
+        ]
+        yield table([response, "mean", "error", "std", "error"], rows)
+        curves = {
+            name: {round(level, 9): value for value, level in entry.responses[response].exceedance}
+            for name, entry in named.items()
+        }
+        if levels := [level for level in _COMPARED_LEVELS if level in curves[METHOD_NAMES["mc"]]]:
+            yield table(
+                [f"{response} exceeded with probability", *(f"{level:g}" for level in levels)],
+                (
+                    [name, *(number(curve.get(level), 4) for level in levels)]
+                    for name, curve in curves.items()
+                ),
+            )
+    for limit in methods["mc"].limit_states:
+        states = {name: entry.limit_states[limit] for name, entry in named.items()}
+        rows = [
+            [n, *_state_cells(states[n]), error(e, "limit_states", limit, "pf")] for n, e in named.items()
+        ]
+        remarks = [remark(f"{name}: {state.message}") for name, state in states.items() if state.message]
+        yield "\n".join([table([f"limit state {limit}", *_STATE_HEADER, "error"], rows), *remarks])

@@ -1,0 +1,128 @@
+"""The result of a run."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
+
+from fera.methods.findings import LimitStateResult, Record, ResponseResult
+from fera.probability.maxent import MaxEnt
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+FORMAT = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrialCounts:
+    """`total` counts distinct trials, and equals both `run + reused` and the sum of the six endings."""
+
+    grid: int
+    total: int
+    run: int
+    reused: int
+    ok: int = 0
+    not_converged: int = 0
+    error: int = 0
+    crashed: int = 0
+    timed_out: int = 0
+    invalid: int = 0
+
+
+@dataclass(frozen=True)
+class Columns:
+    """A table as named columns of equal length."""
+
+    by_name: Mapping[str, NDArray[Any]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class MethodComparison(Record):
+    """One method of a comparison. `relative_errors` are against Monte Carlo.
+
+    `seconds` is the time spent in its trials, whenever they were run; for formulas, the method's whole time.
+    """
+
+    trials: int
+    seconds: float
+    responses: Mapping[str, ResponseResult]
+    limit_states: Mapping[str, LimitStateResult]
+    relative_errors: Mapping[str, Any]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result(Record):
+    """What `fera.run` returns. Its fields are those of result.json."""
+
+    method: str
+    seed: int
+    trials: TrialCounts
+    responses: Mapping[str, ResponseResult]
+    limit_states: Mapping[str, LimitStateResult]
+    warnings: tuple[str, ...] = ()
+    comparison: Mapping[str, MethodComparison] = field(default_factory=dict)
+    study: Mapping[str, Any] = field(repr=False)
+    versions: Mapping[str, str] = field(repr=False)
+    _rows: Columns = field(repr=False, compare=False)
+
+    @property
+    def resolved(self) -> bool:
+        """False if any limit state is unresolved."""
+        return all(state.status != "unresolved" for state in self.limit_states.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The content of result.json."""
+        return {"format": FORMAT, **_plain(self)}
+
+    @property
+    def response_table(self) -> "DataFrame":
+        rows = [(name, r.nominal, r.mean, r.std) for name, r in self.responses.items()]
+        return _frame(rows, ["response", "nominal", "mean", "std"]).set_index("response")
+
+    @property
+    def limit_state_table(self) -> "DataFrame":
+        rows = [
+            (name, s.pf, s.beta, *(s.interval or (None, None)), s.status, s.message)
+            for name, s in self.limit_states.items()
+        ]
+        columns = ["limit_state", "pf", "beta", "lower", "upper", "status", "message"]
+        return _frame(rows, columns).set_index("limit_state")
+
+    @property
+    def sensitivity_table(self) -> "DataFrame":
+        rows = [
+            (name, variable, shares["first"], shares["total"])
+            for name, response in self.responses.items()
+            for variable, shares in response.sensitivity.items()
+        ]
+        return _frame(rows, ["response", "variable", "first", "total"]).set_index(["response", "variable"])
+
+    @property
+    def trial_table(self) -> "DataFrame":
+        """The rows of trials.csv."""
+        return _frame(dict(self._rows.by_name), list(self._rows.by_name))
+
+
+def _frame(data: Any, columns: list[str]) -> "DataFrame":
+    import pandas
+
+    return pandas.DataFrame(data, columns=columns, copy=True)
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, MaxEnt):
+        return {
+            name: _plain(getattr(value, name)) for name in ("entropy", "exponents", "multipliers", "variable")
+        }
+    if isinstance(value, Record | TrialCounts):
+        return {f.name: _plain(getattr(value, f.name)) for f in fields(value) if not f.name.startswith("_")}
+    if isinstance(value, Mapping):
+        return {key: _plain(item) for key, item in value.items()}
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

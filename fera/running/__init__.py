@@ -1,0 +1,1 @@
+"""Joins a study, a method and the trials into a result."""

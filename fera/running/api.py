@@ -1,0 +1,107 @@
+"""`fera.run` and `fera.compare`."""
+
+import os
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Literal
+
+from fera.errors import StudyError
+from fera.report.files import prepare_folder, write_results
+from fera.result import MethodComparison, Result
+from fera.running.session import Session
+from fera.study import Analysis, Study
+
+Folder = str | os.PathLike[str] | Literal[False] | None
+
+
+def run(
+    study: Study,
+    *,
+    method: str | None = None,
+    seed: int | None = None,
+    samples: int | None = None,
+    target_cov: float | None = None,
+    max_trials: int | None = None,
+    jobs: int | None = None,
+    out: Folder = None,
+    progress: bool = True,
+) -> Result:
+    """Run a study. The first five keywords override its [analysis].
+
+    `jobs` is the number of worker processes, by default one a core. Results are written to `out`: by
+    default `results/<study name>/` beside the study file, and nowhere for a study built in code or for
+    `out=False`.
+    """
+    analysis = _analysis(
+        study, method=method, seed=seed, samples=samples, target_cov=target_cov, max_trials=max_trials
+    )
+    folder = prepare_folder(output_folder(study, out))
+    with Session(study, jobs=jobs, progress=progress) as session:
+        result = session.analyse(analysis, session.evaluator())
+        write_results(result, folder)
+    return result
+
+
+def compare(
+    study: Study,
+    *,
+    samples: int,
+    seed: int | None = None,
+    jobs: int | None = None,
+    out: Folder = None,
+    progress: bool = True,
+) -> Result:
+    """The result of the study's own method, with M-DRM and Monte Carlo beside it in `comparison`."""
+    own = _analysis(study, seed=seed)
+    analyses = {method: replace(own, method=method) for method in ("mdrm", own.method)}
+    analyses["mc"] = replace(own, method="mc", samples=samples)
+    folder = prepare_folder(output_folder(study, out))
+    results, seconds = {}, {}
+    with Session(study, jobs=jobs, progress=progress) as session:
+        for method, analysis in analyses.items():
+            start, evaluator = time.perf_counter(), session.evaluator()
+            results[method] = session.analyse(analysis, evaluator)
+            seconds[method] = evaluator.seconds if study.model else time.perf_counter() - start
+        comparison = {
+            method: MethodComparison(
+                trials=result.trials.total,
+                seconds=seconds[method],
+                responses=result.responses,
+                limit_states=result.limit_states,
+                relative_errors=_relative_errors(result, results["mc"]),
+            )
+            for method, result in results.items()
+        }
+        warnings = tuple(
+            f"{method}: {text}" for method, result in results.items() for text in result.warnings
+        )
+        result = replace(results[own.method], comparison=comparison, warnings=warnings)
+        write_results(result, folder)
+    return result
+
+
+def output_folder(study: Study, out: Folder) -> Path | None:
+    if out is None:
+        return study.path.parent / "results" / study.path.stem if study.path else None
+    return None if out is False else Path(out).absolute()
+
+
+def _analysis(study: Study, **overrides: Any) -> Analysis:
+    if not isinstance(study, Study):
+        raise StudyError(f"expected a Study, not {type(study).__name__}; read a file with fera.Study.load")
+    return replace(study.analysis, **{key: value for key, value in overrides.items() if value is not None})
+
+
+def _relative_errors(result: Result, reference: Result) -> dict[str, Any]:
+    def errors(group: str, figures: tuple[str, ...]) -> dict[str, Any]:
+        def error(name: str, figure: str) -> float | None:
+            ours, theirs = (getattr(getattr(r, group)[name], figure) for r in (result, reference))
+            return float((ours - theirs) / abs(theirs)) if ours is not None and theirs else None
+
+        return {name: {figure: error(name, figure) for figure in figures} for name in getattr(result, group)}
+
+    return {
+        "responses": errors("responses", ("mean", "std")),
+        "limit_states": errors("limit_states", ("pf",)),
+    }

@@ -1,0 +1,112 @@
+"""Answers a method's requests for values, and keeps account of the trials behind them."""
+
+from collections import Counter
+from typing import Any
+
+import numpy as np
+
+from fera.methods.problem import Batch
+from fera.probability.arrays import Floats
+from fera.progress import Progress
+from fera.result import Columns, TrialCounts
+from fera.running.model import BoundModel
+from fera.study import Study
+from fera.trials.ledger import Trial
+
+# A formula study may draw 1e9 samples; its table keeps the first ones.
+FORMULA_ROWS = 10_000
+_NOT_FINITE = "a formula has no finite value here"
+
+
+class Evaluator:
+    def __init__(self, study: Study, model: BoundModel | None, progress: Progress) -> None:
+        self._study, self._model, self._progress = study, model, progress
+        self._trials: dict[int, Trial] = {}
+        self._undefined: set[int] = set()
+        self._formula_endings: Counter[str] = Counter()
+        self._blocks: list[dict[str, Any]] = []
+
+    def __call__(self, x: Floats) -> Batch:
+        study, size = self._study, len(x)
+        values: dict[str, Any] = study.bind(x)
+        trials = self._model.trials_at(x) if self._model else []
+        outputs = self._model.outputs if self._model else ()
+        for name in outputs:
+            values[name] = np.array([trial.outcome.outputs.get(name, np.nan) for trial in trials])
+        undefined = np.zeros(size, dtype=bool)
+
+        def column(result: Any) -> Floats:
+            numbers = np.broadcast_to(np.asarray(result, dtype=float), size)
+            if (finite := np.isfinite(numbers)).all():
+                return numbers
+            undefined[~finite] = True
+            return np.where(finite, numbers, np.nan)
+
+        for name, formula in study.formulas.items():
+            values[name] = column(formula(values))
+        responses = {name: values[name] for name in [*outputs, *study.responses]}
+        quantities = {name: column(state.formula(values)) for name, state in study.limit_states.items()}
+        if self._model:
+            self._note_trials(x, responses, trials, undefined)
+        else:
+            self._note_formulas(x, responses, undefined)
+        return Batch(responses, quantities)
+
+    @property
+    def seconds(self) -> float:
+        """The time that the trials took, whenever they were run."""
+        return sum(trial.outcome.seconds for trial in self._trials.values())
+
+    def counts(self, grid: int, run: int) -> TrialCounts:
+        """`run` is how many of the model's trials were really run."""
+        if not self._model:
+            total = self._formula_endings.total()
+            return TrialCounts(grid=grid, total=total, run=total, reused=0, **self._formula_endings)
+        endings = Counter(self._ending(trial)[0] for trial in self._trials.values())
+        return TrialCounts(
+            grid=grid, total=len(self._trials), run=run, reused=len(self._trials) - run, **endings
+        )
+
+    def table(self) -> Columns:
+        names = self._blocks[0] if self._blocks else ()
+        return Columns({name: np.concatenate([block[name] for block in self._blocks]) for name in names})
+
+    def _ending(self, trial: Trial) -> tuple[str, str]:
+        if trial.outcome.status == "ok" and trial.number in self._undefined:
+            return "invalid", _NOT_FINITE
+        return trial.outcome.status, trial.outcome.message
+
+    def _note_trials(
+        self, x: Floats, responses: dict[str, Floats], trials: list[Trial], undefined: Any
+    ) -> None:
+        self._trials.update((trial.number, trial) for trial in trials)
+        self._undefined.update(trials[row].number for row in np.flatnonzero(undefined))
+        numbers, seconds = [t.number for t in trials], [round(t.outcome.seconds, 6) for t in trials]
+        self._add_rows(x, responses, numbers, seconds, [self._ending(trial) for trial in trials])
+
+    def _note_formulas(self, x: Floats, responses: dict[str, Floats], undefined: Any) -> None:
+        before, invalid = self._formula_endings.total(), int(np.count_nonzero(undefined))
+        self._formula_endings.update(ok=len(x) - invalid, invalid=invalid)
+        self._progress.advance(len(x))
+        if (kept := min(len(x), FORMULA_ROWS - before)) > 0:
+            endings = [("invalid", _NOT_FINITE) if bad else ("ok", "") for bad in undefined[:kept]]
+            numbers = list(range(before + 1, before + kept + 1))
+            self._add_rows(x[:kept], responses, numbers, [0.0] * kept, endings)
+
+    def _add_rows(
+        self,
+        x: Floats,
+        responses: dict[str, Floats],
+        numbers: list[int],
+        seconds: list[float],
+        endings: list[tuple[str, str]],
+    ) -> None:
+        data = dict(zip(self._study.marginals, x.T, strict=True))
+        data |= {name: values[: len(x)] for name, values in responses.items()}
+        statuses, messages = np.array(endings, dtype=object).reshape(-1, 2).T
+
+        def own(name: str) -> str:
+            return f"({name})" if name in data else name
+
+        first = {own("trial"): numbers, own("status"): statuses, own("seconds"): seconds}
+        self._blocks.append(first | data | {own("message"): messages})

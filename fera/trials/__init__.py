@@ -1,0 +1,1 @@
+"""Running a model: isolated workers, the executor and the trial store."""
