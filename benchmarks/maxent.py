@@ -6,25 +6,11 @@ import numpy as np
 from scipy.optimize import minimize
 
 from benchmarks.measure import Row, show, side_by_side
+from benchmarks.plain_frame import grid
 from fera.probability.cuts import Cuts
 from fera.probability.quadrature import gauss_hermite
 
-SAME_ENTROPY = 1e-5
-
-
-def frame_cuts() -> Cuts:
-    from models.steel_frame.frame import pushover
-
-    def roof(x):
-        return pushover(*x.reshape(3, 21).tolist())["u13"]
-
-    means = np.repeat([200e9, 300e6, 0.02], 21)
-    sigmas = np.sqrt(np.log1p(np.repeat([0.05, 0.1, 0.1], 21) ** 2))
-    values = [
-        [roof(means * np.exp(axis * (sigmas * z - sigmas**2 / 2))) for z in gauss_hermite(5)[0]]
-        for axis in np.eye(63)
-    ]
-    return Cuts(roof(means), np.array(values))
+SAME_ENTROPY = 1e-6
 
 
 def simplex_entropy(cuts: Cuts) -> float:
@@ -52,13 +38,18 @@ def simplex_entropy(cuts: Cuts) -> float:
 
 
 def rows() -> Iterator[Row]:
-    cuts = frame_cuts()
-    ours, theirs = side_by_side(lambda: cuts.maxent().entropy, lambda: simplex_entropy(cuts))
+    cuts = Cuts(*grid())
+    ours, theirs = side_by_side(lambda: cuts.maxent().entropy, lambda: simplex_entropy(cuts), rounds=7)
     ratio = theirs / ours
-    yield Row("MaxEnt fit against Nelder-Mead", f"{ratio:.0f}x ({ours * 1e3:.0f} ms)", "50x", ratio >= 50)
+    yield Row(
+        "MaxEnt fit against Nelder-Mead",
+        f"{ratio:.0f} times faster ({ours * 1e3:.0f} ms)",
+        "at least 50",
+        ratio >= 50,
+    )
     excess = cuts.maxent().entropy - simplex_entropy(cuts)
     yield Row(
-        "its entropy less Nelder-Mead's", f"{excess:.1e}", f"<= {SAME_ENTROPY:g}", excess <= SAME_ENTROPY
+        "its entropy less Nelder-Mead's", f"{excess:.1e}", f"at most {SAME_ENTROPY:g}", excess <= SAME_ENTROPY
     )
 
 

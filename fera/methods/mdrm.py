@@ -14,7 +14,7 @@ from fera.methods.problem import Batch, Limit, Problem, Settings
 from fera.probability.arrays import Floats
 from fera.probability.maxent import FitError
 
-_CAUTION = "M-DRM moves one variable at a time and misses interactions, so this figure is unchecked"
+_CAUTION = "unchecked, since the grid moves one variable at a time and misses interactions"
 
 
 def mdrm(problem: Problem, settings: Settings) -> Findings:

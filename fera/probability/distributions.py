@@ -22,9 +22,11 @@ _Map = Callable[[Floats], Any]
 class Marginal(ABC):
     """The distribution of one continuous random variable."""
 
-    @property
+    @cached_property
     def mean(self) -> float:
-        return self._moments[0]
+        # The mean as it was typed, without the rounding of its trip through the parameters.
+        short = float(f"{self._moments[0]:.12g}")
+        return short if math.isclose(short, self._moments[0], rel_tol=2e-14) else self._moments[0]
 
     @property
     def std(self) -> float:

@@ -5,6 +5,7 @@ log integral exp(k t - sum c_i (exp(a_i t) - M_i)) dt. The best rates are those 
 the least divergence from the true density. Many sets of rates are solved at once, as rows of one array.
 """
 
+import contextlib
 import itertools
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -21,9 +22,11 @@ LARGEST_RATE = 2.0
 REACH = 40.0  # the integration range, in standard deviations
 EDGE_DENSITY = 1e-13  # the most that may be left at its ends
 LEAST_GAIN = 1e-9  # in entropy, for one set of rates to count as better than another
+WORTHWHILE_GAIN = 1e-7  # for the search to keep its stride
 LEAST_DOUBT = 1e-7  # among fits that are equally good, prefer small rates
 CONVERGED = 1e-14  # Newton decrement: the squared error of the moments, in their standard deviations
-NEWTON_STEPS = 30
+# Newton steps from a good start, where what takes longer is seldom a density, and as a last resort.
+FEW_STEPS, MANY_STEPS = 6, 30
 SEARCH_STEPS = 100
 SHAPE_ERROR = 0.05  # allowed in the mean and the standard deviation of t, which are not constraints
 
@@ -52,17 +55,28 @@ def fit_maxent(
     if order not in (1, 2, 3, 4):
         raise ValueError(f"MaxEnt takes 1 to 4 fractional moments, not {order}")
     limit = int(min(largest_rate, LARGEST_RATE) / LATTICE)
-    best = _search(_Dual(log_moments, axis.slope, LEAST_DOUBT + doubt), order, limit)
-    fit = MaxEnt(axis, tuple((LATTICE * best.ticks).tolist()), tuple(best.coefficients.tolist()))
-    _verify(fit, log_moments)
-    return fit
+    dual = _Dual(log_moments, axis.slope, LEAST_DOUBT + doubt)
+
+    def attempt(limit: int) -> MaxEnt:
+        best = _search(dual, order, limit)
+        fit = MaxEnt(axis, tuple((LATTICE * best.ticks).tolist()), tuple(best.coefficients.tolist()))
+        _verify(fit, log_moments)
+        return fit
+
+    # Large rates make a tail too steep for the search's coarse grid, which the check then finds.
+    for shrink in (1, 2):
+        with contextlib.suppress(FitError):
+            return attempt(limit // shrink)
+    return attempt(limit // 4)
 
 
 def _search(dual: "_Dual", order: int, limit: int) -> _Solution:
     """A coarse scan, then a pattern search whose stride shrinks whenever no neighbour is better."""
-    sizes = {1, 2, limit // 8, limit // 3, 2 * limit // 3, limit} - {0}
-    scan = np.array(list(itertools.combinations(sorted(sizes | {-size for size in sizes}), order)))
-    best = dual.improve(scan, None)
+    best = None
+    quick, thorough = {1, 2, limit // 6, limit // 3}, {1, 2, limit // 8, limit // 3, 2 * limit // 3, limit}
+    for sizes, steps in ((quick, FEW_STEPS), (thorough, MANY_STEPS)):
+        signed = sorted({sign * size for size in sizes if size for sign in (1, -1)})
+        best = best or dual.improve(np.array(list(itertools.combinations(signed, order))), None, steps)
     if best is None:
         if order == 1:
             raise FitError("one moment gives only densities that fall away from zero; this one needs more")
@@ -71,16 +85,18 @@ def _search(dual: "_Dual", order: int, limit: int) -> _Solution:
             "and dies away within the integration range"
         )
     moves = np.array([move for move in itertools.product((0, -1, 1), repeat=order) if any(move)])
-    stride = max(limit // 6, 1)
+    stride, trail = max(limit // 12, 1), [best.ticks]
     for _ in range(SEARCH_STEPS):
-        ticks = np.sort(np.clip(best.ticks + stride * moves, -limit, limit), axis=1)
+        # The entropy has long, flat valleys: also try going on the way that the last moves went.
+        onward = [times * (best.ticks - earlier) for earlier in trail[-3:] for times in (1, 2, 4)]
+        trail.append(best.ticks)
+        ticks = np.sort(np.clip(best.ticks + np.vstack([stride * moves, onward]), -limit, limit), axis=1)
         ticks[ticks == 0] = 1
-        better = dual.improve(ticks[(np.diff(ticks) > 0).all(axis=1)], best)
-        if better:
-            best = better
-        elif stride == 1:
-            break
-        else:
+        better = dual.improve(ticks[(np.diff(ticks) > 0).all(axis=1)], best, FEW_STEPS)
+        gain, best = (best.score - better.score, better) if better else (0.0, best)
+        if gain < WORTHWHILE_GAIN:
+            if stride == 1:
+                break
             stride = max(stride // 4, 1)
     return best
 
@@ -94,9 +110,11 @@ class _Dual:
         stretch = np.arcsinh(REACH / 2)
         self.t = 2 * np.sinh(stretch * u)
         self.widths = 2 * stretch * step * np.cosh(stretch * u)
+        beyond = 1.5 * REACH * 1.4 ** np.arange(13)
+        self.far = np.concatenate([-beyond, beyond])
         self.log_measure = np.log(self.widths) + slope * self.t
 
-    def improve(self, ticks: Indices, best: _Solution | None) -> _Solution | None:
+    def improve(self, ticks: Indices, best: _Solution | None, steps: int) -> _Solution | None:
         """The best of these sets of rates, if it is a proper density and beats `best`."""
         ticks = ticks[(ticks[:, -1] > 0) & ((ticks[:, 0] < 0) | (self.slope > 0))]
         if not len(ticks):
@@ -122,7 +140,7 @@ class _Dual:
         worse = self._evaluate(basis, start)[0] > self._evaluate(basis, cautious)[0]
         start[worse] = cautious[worse]
         penalty = self.doubt * (rates**2).sum(axis=1)
-        theta, converged = self._newton(basis, start, bar - penalty)
+        theta, converged = self._newton(basis, start, bar - penalty, steps)
 
         entropy, probabilities = self._evaluate(basis, theta)
         coefficients = (inverse @ theta[..., None])[..., 0]
@@ -132,6 +150,12 @@ class _Dual:
         energies = (theta[:, None] @ basis)[:, 0]
         rising = np.diff(self.slope * self.t - energies) > 0
         one_peak = (rising[:, 1:] <= rising[:, :-1]).all(axis=1)
+        growth = rates[:, :, None] * self.far
+        shift = np.maximum(growth.max(axis=1) - 300, 0)  # keeps the sign where the powers would overflow
+        far_energy = (coefficients[:, None] @ np.expm1(growth - shift[:, None]))[:, 0]
+        one_peak &= (self.slope * self.far - far_energy < np.log(EDGE_DENSITY) - np.abs(self.far) / 20).all(
+            axis=1
+        )
         score = entropy + penalty
         good = converged & integrable & contained & one_peak & (score < bar)
         if not good.any():
@@ -159,12 +183,12 @@ class _Dual:
         total = masses.sum(axis=1, keepdims=True)
         return (peak + np.log(total))[:, 0], masses / total
 
-    def _newton(self, basis: Floats, start: Floats, bar: Floats) -> tuple[Floats, Flags]:
+    def _newton(self, basis: Floats, start: Floats, bar: Floats, steps: int) -> tuple[Floats, Flags]:
         """Damped Newton on every row. A row is given up once it plainly cannot get below `bar`."""
         theta, step = start.copy(), np.zeros(start.shape)
         value, converged = np.full(len(start), np.inf), np.zeros(len(start), dtype=bool)
         rows, ridge = np.arange(len(start)), 1e-13 * np.eye(start.shape[1])
-        for _ in range(NEWTON_STEPS):
+        for _ in range(steps):
             trial = theta[rows] + step[rows]
             reached, probabilities = self._evaluate(basis, trial)
             weighted = basis * probabilities[:, None]

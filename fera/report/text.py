@@ -16,7 +16,10 @@ def printable(text: str) -> str:
 
 
 def number(value: float | None, digits: int = 5) -> str:
-    return "-" if value is None else f"{value:.{digits}g}"
+    if value is None:
+        return "-"
+    text = f"{value:.{digits}g}"
+    return f"{float(text):.0f}" if 1000 <= abs(value) < 1e7 else text
 
 
 def probability(value: float | None) -> str:
