@@ -32,6 +32,11 @@ class Progress:
             )
         self._bar.total = max(self._bar.total, self._bar.n + count)
 
+    def skip(self, count: int) -> None:
+        """Trials that were announced, but need no running."""
+        if self._bar is not None:
+            self._bar.total = max(self._bar.n, self._bar.total - count)
+
     def advance(self, count: int = 1, failed: bool = False) -> None:
         if self._bar is not None:
             if failed:

@@ -34,9 +34,14 @@ def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
     if len(data) > max_bytes:
         cause = f"larger than the limit of {max_bytes / 1e6:g} MB; is this the right file?"
         raise StudyError(cause, file=str(file))
+    return decode(data, str(file))
+
+
+def decode(data: bytes, file: str) -> str:
+    """As `read_text`, for the content of a file."""
     text = _decode(data)
     if text is None or _CONTROL.search(text):
-        raise StudyError("not a text file, or a damaged one; save it as UTF-8 plain text", file=str(file))
+        raise StudyError("not a text file, or a damaged one; save it as UTF-8 plain text", file=file)
     # Ctrl-Z is the end-of-file mark of DOS programs.
     return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
 

@@ -2,9 +2,14 @@
 
 import csv
 import json
+import sqlite3
 import subprocess
 import sys
+import time
+from contextlib import closing, suppress
 from pathlib import Path
+
+import psutil
 
 ROOT = Path(__file__).resolve().parent.parent
 MODELS = ROOT / "models"
@@ -29,3 +34,43 @@ def run_json(*arguments, **options):
 def read_csv(path):
     with open(path, encoding="utf-8-sig", newline="") as file:
         return list(csv.DictReader(file))
+
+
+MISHAPS_STUDY = f"""
+    [model]
+    function = "{(ROOT / "tests/trials/mishaps.py").as_posix()}:model"
+    timeout = 1
+    [variables]
+    load = {{ distribution = "uniform", lower = 0, upper = 1 }}
+    [limit_states]
+    stretch = {{ response = "u", fails_above = 0.007 }}
+"""
+
+
+def answer(result):
+    """What must not depend on how a run was carried out."""
+    counts = {key: count for key, count in result["trials"].items() if key not in ("run", "reused")}
+    return result["responses"], result["limit_states"], counts
+
+
+def stored_trials(folder, columns="count(*)"):
+    path = Path(folder) / "trials.sqlite"
+    if not path.exists():
+        return [(0,)]
+    with closing(sqlite3.connect(f"{path.as_uri()}?mode=ro", uri=True)) as db:
+        return db.execute(f"SELECT {columns} FROM trials").fetchall()
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.01)
+
+
+def all_gone(processes):
+    def alive(process):
+        with suppress(psutil.NoSuchProcess):
+            return process.status() != psutil.STATUS_ZOMBIE
+
+    return not any(map(alive, processes))

@@ -11,7 +11,7 @@ MAY_IMPORT = {
     "methods": {"probability"},
     "opensees": {"errors"},
     "study": {"errors", "text", "probability"},
-    "trials": {"errors", "progress", "opensees"},
+    "trials": {"errors", "progress", "opensees", "text", "__version__"},
     "report": {"errors", "result", "methods", "probability", "trials"},
 }
 

@@ -26,9 +26,12 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(printable(f"fera: error: {error}"), file=sys.stderr)
         return BAD_INPUT
     except KeyboardInterrupt:
-        print("\nfera: interrupted", file=sys.stderr)
+        print("\nfera: interrupted; finished trials are kept, and the same command resumes", file=sys.stderr)
         return INTERRUPTED
     except BrokenPipeError:  # as in `fera run ... | head`
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+    except OSError as error:  # such as a full disk under the scratch folders
+        print(printable(f"fera: error: {error}"), file=sys.stderr)
+        return BAD_INPUT
     return status

@@ -34,6 +34,7 @@ def build_parser() -> ArgumentParser:
 
     output = ArgumentParser(add_help=False)
     output.add_argument("--out", metavar="DIR", help="default: results/<study name>/ beside the study")
+    output.add_argument("--scheduler", metavar="ADDRESS", help="run the trials on this Dask cluster")
     output.add_argument("--seed", type=whole_number, metavar="N", help="seed of the random numbers")
     output.add_argument("--json", action="store_true", help="print result.json in place of the summary")
 
@@ -43,13 +44,15 @@ def build_parser() -> ArgumentParser:
     method.add_argument("--target-cov", type=float, metavar="COV", help="the precision wanted of pf, as 0.1")
     method.add_argument("--max-trials", type=whole_number, metavar="N", help="the most trials to spend")
 
-    command("run", "find a study's statistics and failure probabilities", study, method, output)
+    run = command("run", "find a study's statistics and failure probabilities", study, method, output)
+    run.add_argument("--trial", type=whole_number, metavar="ID", help="replay one trial of the last run")
     compare = command("compare", "set M-DRM and the study's method beside Monte Carlo", study, output)
     compare.add_argument(
         "--samples", type=whole_number, metavar="N", required=True, help="Monte Carlo samples"
     )
     command("check", "validate a study, run its mean point and estimate the cost of a run", study, method)
-    new = command("new", "list the bundled examples, or copy one out")
+    new = command("new", "list the bundled examples, copy one out, or draft a study for a script")
     new.add_argument("example", nargs="?", metavar="EXAMPLE")
     new.add_argument("folder", nargs="?", metavar="DIR", help="default: the example's name")
+    new.add_argument("--from", dest="script", metavar="SCRIPT", help="draft a study beside it, or in DIR")
     return parser

@@ -3,7 +3,7 @@
 import math
 from argparse import Namespace
 
-from fera.cli.common import load_study
+from fera.cli.common import load_study, warn
 from fera.cli.run import ANALYSIS_FLAGS
 from fera.methods.grid import build_grid
 from fera.probability.space import Space
@@ -16,7 +16,7 @@ from fera.study import Analysis
 def execute(arguments: Namespace) -> int:
     study = load_study(arguments, *ANALYSIS_FLAGS)
     analysis = with_defaults(study.analysis, study)
-    with Session(study, jobs=arguments.jobs, progress=False) as session:
+    with Session(study, jobs=arguments.jobs, scheduler=None, folder=None, progress=False) as session:
         evaluator = session.evaluator()
         batch = evaluator(session.space.means[None])
     parts = [f"{study.title or arguments.study}: valid, with {session.space.size} random variables"]
@@ -35,11 +35,12 @@ def execute(arguments: Namespace) -> int:
         parts.append(table(["limit state", "at mean point", "fails"], rows))
     wording, trials = _planned_trials(analysis, session.space)
     cost = f"{METHOD_NAMES[analysis.method]} takes {wording}{trials:,} trials"
-    if session.ledger:
-        each, jobs = evaluator.seconds, session.ledger.executor.jobs
+    if session.model:
+        each, jobs = evaluator.seconds, session.model.executor.jobs
         total = each * math.ceil(trials / jobs)
         cost += f" of about {duration(each)} each: {wording or 'about '}{duration(total)} with --jobs {jobs}"
     print(printable("\n\n".join([*parts, cost])))
+    warn(session.warnings(evaluator))
     return 0
 
 

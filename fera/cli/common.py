@@ -2,6 +2,7 @@
 
 import sys
 from argparse import Namespace
+from collections.abc import Iterable
 
 from fera.report.files import result_json
 from fera.report.summary import summary
@@ -27,6 +28,10 @@ def show(result: Result, study: Study, arguments: Namespace) -> int:
         sys.stdout.write(result_json(result))
     else:
         print(printable(f"{summary(result)}\n\nResults are in {output_folder(study, arguments.out)}"))
-    for warning in result.warnings:
-        print(printable(f"fera: warning: {warning}"), file=sys.stderr)
+    warn(result.warnings)
     return 0 if result.resolved else UNRESOLVED
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(printable(f"fera: warning: {warning}"), file=sys.stderr)

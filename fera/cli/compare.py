@@ -9,5 +9,13 @@ from fera.running.api import compare
 def execute(arguments: Namespace) -> int:
     study = load_study(arguments, "seed")
     return show(
-        compare(study, samples=arguments.samples, jobs=arguments.jobs, out=arguments.out), study, arguments
+        compare(
+            study,
+            samples=arguments.samples,
+            jobs=arguments.jobs,
+            scheduler=arguments.scheduler,
+            out=arguments.out,
+        ),
+        study,
+        arguments,
     )

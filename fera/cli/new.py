@@ -1,16 +1,22 @@
 """`fera new`."""
 
+import os
 import shlex
 import tomllib
 from argparse import Namespace
 from pathlib import Path
 
 import fera
+from fera.cli.draft import draft_study
 from fera.errors import FeraError, suggestion
 from fera.report.text import printable, table
 
 
 def execute(arguments: Namespace) -> int:
+    if arguments.script:
+        if arguments.folder:
+            raise FeraError("--from takes one folder at most: fera new --from SCRIPT [DIR]")
+        return _draft(Path(arguments.script), arguments.example)
     examples = {path.parent.name: path.parent for path in sorted(_bundled("models").glob("*/*.toml"))}
     if not arguments.example:
         rows = [
@@ -29,6 +35,20 @@ def execute(arguments: Namespace) -> int:
         f"  fera run {shlex.quote((target / name).as_posix())}" for name in files if name.endswith(".toml")
     ]
     print(printable("\n".join([f"Copied {arguments.example} to {target}. Next:", *commands])))
+    return 0
+
+
+def _draft(script: Path, folder_name: str | None) -> int:
+    folder = Path(folder_name) if folder_name else script.parent
+    name = f"{script.stem}.toml"
+    text = draft_study(script, Path(os.path.relpath(script.resolve(), folder.resolve())).as_posix())
+    _write_new(folder, {name: text.encode()})
+    study = shlex.quote((folder / name).as_posix())
+    print(
+        printable(
+            f"Drafted {study}. Put in your distributions, outputs and limits, then:\n  fera check {study}"
+        )
+    )
     return 0
 
 

@@ -1,13 +1,44 @@
 """`fera run`."""
 
+import json
 from argparse import Namespace
 
-from fera.cli.common import load_study, show
-from fera.running.api import run
+from fera.cli.common import UNRESOLVED, load_study, show
+from fera.errors import FeraError
+from fera.report.text import duration, printable, table
+from fera.running.api import output_folder, run
+from fera.running.job import prepare_job
+from fera.study import Study
+from fera.trials.replay import replay
+from fera.trials.store import stored_inputs
 
 ANALYSIS_FLAGS = ("method", "samples", "target_cov", "max_trials")
 
 
 def execute(arguments: Namespace) -> int:
     study = load_study(arguments, "seed", *ANALYSIS_FLAGS)
-    return show(run(study, jobs=arguments.jobs, out=arguments.out), study, arguments)
+    if arguments.trial is not None:
+        return _replay(study, arguments)
+    result = run(study, jobs=arguments.jobs, out=arguments.out, scheduler=arguments.scheduler)
+    return show(result, study, arguments)
+
+
+def _replay(study: Study, arguments: Namespace) -> int:
+    folder = output_folder(study, arguments.out)
+    if not (study.model and folder):
+        raise FeraError(
+            "--trial replays a model, and this study has only formulas; trials.csv has their values"
+        )
+    inputs = stored_inputs(folder, arguments.trial)
+    if not arguments.json:  # first, so that they are there to see if the trial hangs
+        rows = [[name, repr(value)] for name, value in json.loads(inputs).items()]
+        print(printable(table(["input", "value"], rows)), end="\n\n", flush=True)
+    outcome = replay(prepare_job(study, study.model), inputs)
+    if arguments.json:
+        ending = {"status": outcome.status, "message": outcome.message, "outputs": outcome.outputs}
+        print(json.dumps({"trial": arguments.trial, "inputs": json.loads(inputs), **ending}, indent=1))
+    else:
+        ending_text = outcome.explain() if outcome.message else f"ok, in {duration(outcome.seconds)}"
+        lines = [f"{name} = {value!r}" for name, value in outcome.outputs.items()]
+        print(printable("\n".join([f"trial {arguments.trial}: {ending_text}", *lines])))
+    return 0 if outcome.status == "ok" else UNRESOLVED

@@ -24,20 +24,21 @@ def run(
     target_cov: float | None = None,
     max_trials: int | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     out: Folder = None,
     progress: bool = True,
 ) -> Result:
     """Run a study. The first five keywords override its [analysis].
 
-    `jobs` is the number of worker processes, by default one a core. Results are written to `out`: by
-    default `results/<study name>/` beside the study file, and nowhere for a study built in code or for
-    `out=False`.
+    `jobs` is the number of worker processes, by default one a core; with the address of a Dask `scheduler`
+    the cluster decides. Trials and results are kept in `out`: by default `results/<study name>/` beside the
+    study file, and nowhere for a study built in code or for `out=False`.
     """
     analysis = _analysis(
         study, method=method, seed=seed, samples=samples, target_cov=target_cov, max_trials=max_trials
     )
     folder = prepare_folder(output_folder(study, out))
-    with Session(study, jobs=jobs, progress=progress) as session:
+    with Session(study, jobs=jobs, scheduler=scheduler, folder=folder, progress=progress) as session:
         result = session.analyse(analysis, session.evaluator())
         write_results(result, folder)
     return result
@@ -49,6 +50,7 @@ def compare(
     samples: int,
     seed: int | None = None,
     jobs: int | None = None,
+    scheduler: str | None = None,
     out: Folder = None,
     progress: bool = True,
 ) -> Result:
@@ -58,7 +60,7 @@ def compare(
     analyses["mc"] = replace(own, method="mc", samples=samples)
     folder = prepare_folder(output_folder(study, out))
     results, seconds = {}, {}
-    with Session(study, jobs=jobs, progress=progress) as session:
+    with Session(study, jobs=jobs, scheduler=scheduler, folder=folder, progress=progress) as session:
         for method, analysis in analyses.items():
             start, evaluator = time.perf_counter(), session.evaluator()
             results[method] = session.analyse(analysis, evaluator)

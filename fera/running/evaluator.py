@@ -9,7 +9,7 @@ from fera.methods.problem import Batch
 from fera.probability.arrays import Floats
 from fera.progress import Progress
 from fera.result import Columns, TrialCounts
-from fera.running.model import BoundModel
+from fera.running.model import RunningModel
 from fera.study import Study
 from fera.trials.ledger import Trial
 
@@ -19,10 +19,11 @@ _NOT_FINITE = "a formula has no finite value here"
 
 
 class Evaluator:
-    def __init__(self, study: Study, model: BoundModel | None, progress: Progress) -> None:
+    def __init__(self, study: Study, model: RunningModel | None, progress: Progress) -> None:
         self._study, self._model, self._progress = study, model, progress
         self._trials: dict[int, Trial] = {}
         self._undefined: set[int] = set()
+        self._changed: dict[int, bool] = {}
         self._formula_endings: Counter[str] = Counter()
         self._blocks: list[dict[str, Any]] = []
 
@@ -30,7 +31,7 @@ class Evaluator:
         study, size = self._study, len(x)
         values: dict[str, Any] = study.bind(x)
         trials = self._model.trials_at(x) if self._model else []
-        outputs = self._model.outputs if self._model else ()
+        outputs = self._model.ledger.outputs if self._model else ()
         for name in outputs:
             values[name] = np.array([trial.outcome.outputs.get(name, np.nan) for trial in trials])
         undefined = np.zeros(size, dtype=bool)
@@ -46,8 +47,14 @@ class Evaluator:
             values[name] = column(formula(values))
         responses = {name: values[name] for name in [*outputs, *study.responses]}
         quantities = {name: column(state.formula(values)) for name, state in study.limit_states.items()}
+        if study.model and study.model.on_not_converged == "fail":
+            collapsed = np.array([trial.outcome.status == "not_converged" for trial in trials])
+            for name, state in study.limit_states.items():
+                beyond = -np.inf if state.fails_above is None else np.inf
+                quantities[name] = np.where(collapsed & np.isnan(quantities[name]), beyond, quantities[name])
         if self._model:
             self._note_trials(x, responses, trials, undefined)
+            self._note_effects(self._model, x, trials)
         else:
             self._note_formulas(x, responses, undefined)
         return Batch(responses, quantities)
@@ -70,6 +77,25 @@ class Evaluator:
     def table(self) -> Columns:
         names = self._blocks[0] if self._blocks else ()
         return Columns({name: np.concatenate([block[name] for block in self._blocks]) for name in names})
+
+    def idle_variables(self) -> list[str]:
+        """The model's variables that were moved alone, every member, and never changed an output."""
+        if not self._model:
+            return []
+        groups = [name.partition("[")[0] for name in self._study.marginals]
+        active = {group for column, group in enumerate(groups) if self._changed.get(column, True)}
+        moved = set(groups) - active
+        return [name for name in self._model.arguments if name in moved or name in self._model.unread]
+
+    def _note_effects(self, model: RunningModel, x: Floats, trials: list[Trial]) -> None:
+        means = np.array([marginal.mean for marginal in self._study.marginals.values()])
+        moved = x != means
+        if len(rows := np.flatnonzero(moved.sum(axis=1) == 1)):
+            at_mean = model.trials_at(means[None])[0].outcome.outputs
+            for row, column in zip(rows, moved[rows].argmax(axis=1).tolist(), strict=True):
+                self._changed[column] = (
+                    self._changed.get(column, False) or trials[row].outcome.outputs != at_mean
+                )
 
     def _ending(self, trial: Trial) -> tuple[str, str]:
         if trial.outcome.status == "ok" and trial.number in self._undefined:

@@ -1,8 +1,9 @@
 """What the user asks: variables, a model, responses and limit states, from a file or from Python."""
 
 from fera.study.formula import Formula
+from fera.study.model import Model
 from fera.study.overrides import parse_override
-from fera.study.parts import Analysis, LimitState, Model
+from fera.study.parts import Analysis, LimitState
 from fera.study.study import Study
 from fera.study.variable import Variable
 

@@ -11,6 +11,10 @@ from typing import Any, TypeVar
 from fera.errors import StudyError, suggestion
 
 Part = TypeVar("Part")
+# Keys that are easily put in the wrong table.
+_HOMES = dict.fromkeys(("timeout", "on_not_converged", "check_convergence"), "model") | dict.fromkeys(
+    ("method", "seed", "samples", "target_cov", "max_trials"), "analysis"
+)
 
 
 @contextmanager
@@ -64,6 +68,17 @@ def text(value: object, key: str) -> str:
     return value
 
 
+def flag(value: object, key: str) -> bool:
+    if not isinstance(value, bool):
+        raise StudyError(f"must be true or false, not {shown(value)}", key)
+    return value
+
+
+def texts(value: object, key: str) -> tuple[str, ...]:
+    """A list of texts; a single one will do."""
+    return tuple(text(item, key) for item in (value if isinstance(value, list | tuple) else [value]))
+
+
 def choice(value: object, key: str, choices: Iterable[str]) -> str:
     """The choice that `value` spells, whatever its case, spaces and hyphens."""
     by_letters = {_letters(name): name for name in choices}
@@ -99,7 +114,8 @@ def build(kind: type[Part], value: object, **context: object) -> Part:
     known = [field.name for field in fields]
     for key in entries:
         if key not in known:
-            raise StudyError(f"unknown key{suggestion(key, known)}", key)
+            hint = f"; it belongs in [{_HOMES[key]}]" if key in _HOMES else suggestion(key, known)
+            raise StudyError(f"unknown key{hint}", key)
     for field in fields:
         if field.name not in entries and field.default is field.default_factory is dataclasses.MISSING:
             raise StudyError(f"the key {field.name} is missing; add it")

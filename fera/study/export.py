@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from fera.study.checks import file_fields
-from fera.study.parts import Analysis, LimitState, Model
+from fera.study.model import Model
+from fera.study.parts import Analysis, LimitState
 from fera.study.source import MAX_NESTING
 from fera.study.variable import Variable
 

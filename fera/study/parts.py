@@ -1,56 +1,12 @@
-"""The model, the limit states and the analysis settings of a study."""
+"""The limit states and the analysis settings of a study."""
 
-import os
-from collections.abc import Callable, Mapping
 from dataclasses import KW_ONLY, dataclass, field
-from pathlib import Path
-from typing import Any
 
 from fera.errors import StudyError
 from fera.study import checks
 from fera.study.formula import Formula
-from fera.text import nearest_file
 
 METHODS = ("mdrm", "mc", "lhs")
-
-
-@dataclass(frozen=True)
-class Model:
-    """A function of the variables: a callable, or "file.py:name", which only the workers import.
-
-    `timeout` is in seconds a trial, and `options` are further keyword arguments. The file is looked for
-    from `folder`, by default the current one; `file` is its absolute path, or None for a callable.
-    """
-
-    function: Callable[..., Any] | str
-    _: KW_ONLY
-    timeout: float | None = None
-    options: Mapping[str, Any] = field(default_factory=dict)
-    folder: Path = field(default_factory=Path, repr=False, compare=False)
-    file: Path | None = field(init=False, repr=False)
-    name: str = field(init=False, repr=False)
-
-    def __post_init__(self) -> None:
-        if self.timeout is not None:
-            checks.settle(self, timeout=checks.positive(self.timeout, "timeout"))
-        checks.settle(
-            self, options=checks.table(self.options, "options"), folder=Path(self.folder).absolute()
-        )
-        if callable(self.function):
-            named = getattr(self.function, "func", self.function)  # looks through functools.partial
-            name = getattr(named, "__name__", "")
-            checks.settle(self, file=None, name=name if name.isidentifier() else "response")
-            return
-        path, _, name = (part.strip() for part in checks.text(self.function, "function").rpartition(":"))
-        if not path or not name.isidentifier() or "\0" in path:
-            cause = f'{self.function!r} must name a file and a function in it, as in "frame.py:pushover"'
-            raise StudyError(cause, "function")
-        # A study written on Windows must run elsewhere too.
-        file = Path(os.path.realpath(self.folder / os.path.expanduser(path.replace("\\", "/"))))
-        if not os.path.isfile(file):
-            hint = nearest_file(file) or f"; paths start from {self.folder}"
-            raise StudyError(f"the model file {file} does not exist{hint}", "function")
-        checks.settle(self, file=file, name=name)
 
 
 @dataclass(frozen=True)

@@ -16,8 +16,9 @@ from fera.probability.distributions import Marginal
 from fera.study import checks
 from fera.study.export import plain
 from fera.study.formula import Formula
+from fera.study.model import Model
 from fera.study.overrides import apply_overrides
-from fera.study.parts import Analysis, LimitState, Model
+from fera.study.parts import Analysis, LimitState
 from fera.study.source import MAX_BYTES, Source, parse_toml
 from fera.study.syntax import NAME
 from fera.study.variable import MAX_VARIABLES, Constant, Variable, as_variable, member_count

@@ -1,17 +1,32 @@
-"""A model made ready to hand to workers."""
+"""A model made ready to hand to workers, and what is asked of whatever runs it."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
+from fera.trials.outcome import Outcome, Recipe, Signature
 from fera.trials.snapshot import Snapshot
 
 
 @dataclass(frozen=True)
 class Job:
-    """A model, as a function `name` in `file` or as a pickled callable, with its options and files."""
+    """The recipe's `file` is a name in the snapshot. `elsewhere`, the original files are not at hand."""
 
+    recipe: Recipe
     snapshot: Snapshot
-    file: str
-    name: str
-    pickled: bytes
-    options: bytes
     timeout: float | None
+    elsewhere: bool = False
+
+
+class Executor(Protocol):
+    @property
+    def jobs(self) -> int:
+        """How many trials run at once."""
+
+    def signature(self) -> Signature:
+        """Load the model. Raises ModelError."""
+
+    def run(self, inputs: Sequence[str], record: Callable[[int, Outcome], None]) -> None:
+        """Run a trial for each JSON text, calling `record(index, outcome)` as each ends, one at a time."""
+
+    def close(self) -> None: ...

@@ -4,10 +4,13 @@ import hashlib
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from fera.progress import Progress
-from fera.trials.executor import LocalExecutor
+from fera.trials.dependencies import Dependencies
+from fera.trials.job import Executor, Job
 from fera.trials.outcome import Outcome
+from fera.trials.store import Store
 
 
 @dataclass(frozen=True, slots=True)
@@ -17,11 +20,23 @@ class Trial:
 
 
 class Ledger:
-    def __init__(self, executor: LocalExecutor, progress: Progress) -> None:
-        self.executor = executor
+    """The first trial is the mean point. Its `outputs` are expected of every other."""
+
+    def __init__(
+        self, job: Job, executor: Executor, software: str, folder: Path | None, progress: Progress
+    ) -> None:
         self.run_count = 0
-        self._progress = progress
+        self.outputs: tuple[str, ...] = ()
+        self.dependencies = Dependencies(job.snapshot)
+        self._executor, self._progress = executor, progress
         self._trials: dict[bytes, Trial] = {}
+        self._store = None
+        if folder:
+            self._store = Store(folder, _fingerprint(job, software), self.dependencies.digest, progress.say)
+
+    def close(self) -> None:
+        if self._store:
+            self._store.close()
 
     def get(self, arguments: Iterable[Mapping[str, object]]) -> list[Trial]:
         """The trial for each set of arguments, running those that are not yet known."""
@@ -33,17 +48,46 @@ class Ledger:
             if key not in self._trials:
                 new[key] = inputs
         if new:
-            self._run(new)
+            self._obtain(new)
         return [self._trials[key] for key in keys]
 
-    def _run(self, new: dict[bytes, str]) -> None:
-        keys, first = list(new), len(self._trials) + 1
+    def _obtain(self, new: dict[bytes, str]) -> None:
+        numbers = {key: number for number, key in enumerate(new, len(self._trials) + 1)}
+        stored = self._store.reuse((number, key) for key, number in numbers.items()) if self._store else {}
+        if not self.outputs:  # a mean point that failed is tried again, to show its traceback
+            stored = {key: outcome for key, outcome in stored.items() if outcome.status == "ok"}
+        for key, outcome in stored.items():
+            self._trials[key] = Trial(numbers[key], self._complete(outcome))
+        self._progress.skip(len(stored))
+        keys = [key for key in new if key not in stored]
 
         def record(index: int, outcome: Outcome) -> None:
-            kept = replace(outcome, log="") if outcome.status == "ok" else outcome
-            self._trials[keys[index]] = Trial(first + index, kept)
+            key, outcome = keys[index], self._complete(outcome)
+            self.dependencies.check_copied(outcome.uses)
+            files = self.dependencies.add(outcome.uses)
+            if self._store:
+                self._store.add(key, new[key], outcome, files)
+            log = "" if self.outputs and numbers[key] > 1 else outcome.log
+            self._trials[key] = Trial(numbers[key], replace(outcome, log=log, uses=frozenset()))
             self.run_count += 1
             self._progress.advance(failed=outcome.status != "ok")
 
-        self._progress.expect(len(new))
-        self.executor.run(list(new.values()), record)
+        if keys:
+            self._progress.expect(len(keys))
+            self._executor.run([new[key] for key in keys], record)
+
+    def _complete(self, outcome: Outcome) -> Outcome:
+        if outcome.status == "ok":
+            self.outputs = self.outputs or tuple(outcome.outputs)
+            if missing := [name for name in self.outputs if name not in outcome.outputs]:
+                return replace(
+                    outcome, status="invalid", outputs={}, message=f"output {missing[0]} is missing"
+                )
+        return outcome
+
+
+def _fingerprint(job: Job, software: str) -> str:
+    """All that can change an output, apart from the inputs and the files that the trials turn out to use."""
+    recipe = job.recipe
+    parts = (software, job.snapshot.entries.get(recipe.file), replace(recipe, file=Path(recipe.file).name))
+    return hashlib.sha256(repr(parts).encode()).hexdigest()

@@ -7,17 +7,24 @@ from typing import IO, Any, Literal, get_args
 
 Status = Literal["ok", "not_converged", "error", "crashed", "timed_out", "invalid"]
 STATUSES: tuple[Status, ...] = get_args(Status)
+# How a model used a path.
+Use = tuple[Literal["read", "listed", "written"], str]
 
 
 @dataclass(frozen=True, slots=True)
 class Outcome:
-    """How one trial ended. `log` is the tail of all that it printed, tracebacks included."""
+    """How one trial ended. `log` is the tail of all that it printed, tracebacks included.
+
+    `passing` marks a failure that may not happen again. `uses` holds the files that the model has touched.
+    """
 
     status: Status
     outputs: Mapping[str, float] = field(default_factory=dict)
     message: str = ""
     seconds: float = 0.0
     log: str = ""
+    passing: bool = False
+    uses: frozenset[Use] = frozenset()
 
     def explain(self) -> str:
         return "\n\n".join(filter(None, [f"{self.status}: {self.message}", self.log.strip()]))
@@ -25,23 +32,38 @@ class Outcome:
 
 @dataclass(frozen=True)
 class Signature:
-    """The keyword arguments that a model takes."""
+    """The keyword arguments that a model takes, and the software that the worker runs it with."""
 
-    name: str
     accepted: tuple[str, ...]
-    required: tuple[str, ...]
-    takes_any: bool
+    required: tuple[str, ...] = ()
+    takes_any: bool = False
+    software: str = ""
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """A model: the function `name` in `file`, a pickled callable, or the script `file` with its `outputs`."""
+
+    file: str
+    name: str
+    pickled: bytes
+    outputs: Mapping[str, str]
+    options: bytes
+    check_convergence: bool
 
 
 @dataclass(frozen=True)
 class Setup:
-    """What a worker needs to load the model. `sources` holds Python files as they were when the run began."""
+    """What a worker needs. `home` is the trials' working folder, inside the `copy` of the model's files.
 
+    `modules` are the names that an import might find in the copy. `sources` holds Python files outside the
+    copy, as they were when the run began.
+    """
+
+    recipe: Recipe
+    copy: str
     home: str
-    file: str
-    name: str
-    pickled: bytes
-    options: bytes
+    modules: frozenset[str]
     sources: Mapping[str, bytes]
 
 

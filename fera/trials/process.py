@@ -13,15 +13,21 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from fera.errors import ModelError
 from fera.trials import reaper
 from fera.trials.job import Job
-from fera.trials.outcome import Outcome, Setup, Signature, receive, send
+from fera.trials.outcome import Outcome, Setup, Signature, Use, receive, send
 from fera.trials.scratch import Scratch
 
+WORKER_COMMAND = (sys.executable, "-P", "-B", "-u", "-m", "fera.trials.worker")
 LOG_TAIL_BYTES = 4000
 # A trial's timeout may be far shorter than importing a model's libraries takes.
 LOAD_SECONDS = 60.0
+# OpenSees leaks, so a worker retires after this many trials, or when it has grown this much since its first.
+TRIALS_A_WORKER = 1000
+GROWTH_BYTES = 250 << 20
 _THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR")
 
 
@@ -48,7 +54,9 @@ class Site:
             self._reaper.stdin.write(f"{line}\n".encode())
 
     def close(self) -> None:
-        self._reaper.communicate()
+        self.tell("end")
+        with self._reaper:
+            pass
 
 
 class Worker:
@@ -57,29 +65,26 @@ class Worker:
     def __init__(self, job: Job, site: Site) -> None:
         self._job, self._site = job, site
         self._folder = Path(tempfile.mkdtemp(dir=site.folder))
+        self._scratch = Scratch(self._folder / "files", job.snapshot)
         self._log = (self._folder / "log").open("w+b", buffering=0)
         self._process = _start_apart(
-            [sys.executable, "-P", "-B", "-u", "-m", "fera.trials.worker"],
+            list(WORKER_COMMAND),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=self._log,
-            env=_environment(),
+            env=environment(self._folder),
         )
         site.tell(f"+{self._process.pid}")
-        self._scratch = Scratch(self._folder / "files", job.snapshot)
+        self._gauge = psutil.Process(self._process.pid)
         self._signature: Signature | None = None
+        self._uses: frozenset[Use] = frozenset()
+        self._trial_count = self._first_size = 0
         self.usable = True
 
     def load(self) -> Signature:
         if self._signature is None:
-            job, snapshot = self._job, self._job.snapshot
-            sources = {
-                str(Path(snapshot.root, name)): content
-                for name, content in snapshot.entries.items()
-                if content and name.endswith(".py")
-            }
-            setup = Setup(str(self._scratch.home), job.file, job.name, job.pickled, job.options, sources)
-            reply = self._ask(setup, job.timeout and job.timeout + LOAD_SECONDS)
+            timeout = self._job.timeout and self._job.timeout + LOAD_SECONDS
+            reply = self._ask(setup_for(self._job, self._scratch), timeout)
             log = self._take_log()
             if isinstance(reply, Outcome):
                 self.usable = False
@@ -89,13 +94,19 @@ class Worker:
         return self._signature
 
     def run(self, inputs: str) -> Outcome:
+        """The outcome's `uses` cover all this worker's trials, and name copies as the snapshot does."""
         self.load()
         outcome: Outcome = self._ask(inputs, self._job.timeout)
+        if outcome.uses:
+            self._uses |= {(how, self._scratch.name_of(path)) for how, path in outcome.uses}
         try:
             self._scratch.restore()
-        except OSError:
+            self.usable &= not self._worn_out()
+        except (OSError, psutil.Error):
             self.usable = False
-        return replace(outcome, log=self._take_log())
+        return replace(
+            outcome, message=self._as_original(outcome.message), log=self._take_log(), uses=self._uses
+        )
 
     def kill(self) -> None:
         self.usable = False
@@ -109,11 +120,17 @@ class Worker:
             pass
         shutil.rmtree(self._folder, ignore_errors=True)
 
+    def _worn_out(self) -> bool:
+        size = self._gauge.memory_info().rss
+        self._first_size = self._first_size or size
+        self._trial_count += 1
+        return self._trial_count >= TRIALS_A_WORKER or size > self._first_size + GROWTH_BYTES
+
     def _ask(self, message: object, timeout: float | None) -> Any:
         """The worker's reply, or the Outcome that tells how it died."""
         assert self._process.stdin and self._process.stdout
         start = time.perf_counter()
-        watchdog = threading.Timer(timeout, self.kill) if timeout else None
+        watchdog = threading.Timer(min(timeout, threading.TIMEOUT_MAX), self.kill) if timeout else None
         if watchdog:
             watchdog.daemon = True
             watchdog.start()
@@ -129,12 +146,12 @@ class Worker:
             return reply
         seconds = time.perf_counter() - start
         if not self.usable:
-            return Outcome("timed_out", message=f"stopped after the timeout of {timeout} s", seconds=seconds)
+            return replace(timed_out(timeout), seconds=seconds)
         with contextlib.suppress(subprocess.TimeoutExpired):
             self._process.wait(5)
         self.usable = False
         reaper.kill_tree(self._process.pid)
-        return Outcome("crashed", message=_describe_exit(self._process.wait()), seconds=seconds)
+        return replace(crash(self._process.wait()), seconds=seconds)
 
     def _take_log(self) -> str:
         size = self._log.seek(0, os.SEEK_END)
@@ -144,11 +161,28 @@ class Worker:
         text = self._log.read().decode(errors="replace")
         self._log.seek(0)
         self._log.truncate()
-        text = text.replace("Process 0 Terminating\n", "")
+        return self._as_original(text.replace("Process 0 Terminating\n", ""))
+
+    def _as_original(self, text: str) -> str:
         return text.replace(str(self._scratch.root), self._job.snapshot.root.rstrip("/\\"))
 
 
-def _environment() -> dict[str, str]:
+def setup_for(job: Job, scratch: Scratch) -> Setup:
+    """A script runs from the copy, as it may write beside itself. A function's `__file__` is the real one."""
+    from_copy = job.elsewhere or bool(job.recipe.outputs)
+    root = scratch.root if from_copy else Path(job.snapshot.root)
+    sources = {
+        str(root / name): content
+        for name, content in job.snapshot.entries.items()
+        if content and name.endswith(".py") and not from_copy
+    }
+    recipe = replace(job.recipe, file=job.recipe.file and str(root / job.recipe.file))
+    modules = frozenset(Path(name).stem for name in job.snapshot.entries)
+    return Setup(recipe, str(scratch.root), str(scratch.home), modules, sources)
+
+
+def environment(folder: Path) -> dict[str, str]:
+    (folder / "tmp").mkdir()
     return (
         os.environ
         | {f"{library}_NUM_THREADS": "1" for library in _THREAD_SETTINGS}
@@ -159,11 +193,15 @@ def _environment() -> dict[str, str]:
             "PYTHONFAULTHANDLER": "1",
             "PYTHONHASHSEED": "0",
             "PYTHONPATH": os.pathsep.join(os.path.abspath(entry) for entry in sys.path),
+            "TMPDIR": str(folder / "tmp"),
         }
     )
 
 
-def _describe_exit(code: int) -> str:
-    if code < 0:
-        return f"the process was ended by signal {-code} ({signal.strsignal(-code)})"
-    return f"the process ended with exit status {code}"
+def timed_out(timeout: float | None) -> Outcome:
+    return Outcome("timed_out", message=f"stopped after the timeout of {timeout} s", passing=True)
+
+
+def crash(code: int) -> Outcome:
+    how = f"by signal {-code} ({signal.strsignal(-code)})" if code < 0 else f"with exit status {code}"
+    return Outcome("crashed", message=f"the process ended {how}", passing=True)

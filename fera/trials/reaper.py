@@ -1,8 +1,8 @@
 """A small process that outlives a killed run, to end its workers and remove their folders.
 
 A worker cannot do that itself: OpenSees holds the interpreter lock while it solves. The reaper reads
-"+pid" and "-pid" lines until its pipe closes, which happens however the parent ends. It runs as a
-script, on the standard library alone.
+"+pid" and "-pid" lines until "end", or until its pipe closes, which happens however the parent ends.
+It runs as a script, on the standard library alone.
 """
 
 import contextlib
@@ -24,7 +24,9 @@ def kill_tree(pid: int) -> None:
 
 def _main(folder: str) -> None:
     living: set[int] = set()
-    for line in sys.stdin:
+    for line in iter(sys.stdin.readline, ""):
+        if line[0] not in "+-":
+            break
         (living.add if line[0] == "+" else living.discard)(int(line[1:]))
     for pid in living:
         kill_tree(pid)

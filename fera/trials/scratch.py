@@ -21,6 +21,10 @@ class Scratch:
             self._write(path)
         self._expected: dict[str, tuple[int, int] | None] = {}
 
+    def name_of(self, path: str) -> str:
+        """A path in the copy as the snapshot names it; any other path unchanged."""
+        return Path(path).relative_to(self.root).as_posix() if Path(path).is_relative_to(self.root) else path
+
     def keep(self) -> None:
         """Take the present state, with whatever importing the model has made, as the one to return to."""
         self._expected = {entry.path: _stamp(entry) for entry in _walk(str(self.root))}

@@ -2,11 +2,12 @@
 
 import ast
 import os
-import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
+
+from fera.trials.assignments import parse_script
 
 MEGABYTE = 1 << 20
 # What is taken from a folder, as (entries, bytes): modest for one that only happens to hold the model,
@@ -30,13 +31,15 @@ class Snapshot:
     named: frozenset[str]
 
 
-def take_snapshot(home: Path, source: Path | None, words: Iterable[str]) -> Snapshot:
-    """Read the model's source, whatever it or `words` name, and the small files around it."""
+def take_snapshot(home: Path, source: Path | None, words: Iterable[str], extra: Iterable[Path]) -> Snapshot:
+    """Read the model's source, whatever it or `words` name, all of `extra`, and the small files around it."""
     folders = list(dict.fromkeys([home, *([source.parent] if source else [])]))
     reader = _Reader(folders)
     if source:
         reader.add(source, follow=True)
     reader.follow(words, home)
+    for path in extra:
+        reader.add_whole(path)
     for folder in folders:
         reader.add_folder(folder, NEARBY_BUDGET)
     near = [path for path in reader.entries if path.anchor == home.anchor]
@@ -85,6 +88,15 @@ class _Reader:
             texts, modules = _words_in(content)
             self.follow(texts, path.parent)
             self._follow_imports(modules, path.parent)
+
+    def add_whole(self, path: Path) -> None:
+        if path.is_dir():
+            self.entries[path] = None
+            for entry in visible_entries(path):
+                self.add_whole(entry)
+        else:
+            self.add(path, follow=True)
+            self.named.add(path)
 
     def add_folder(self, top: Path, budget: tuple[int, int]) -> None:
         entries_left, bytes_left = budget
@@ -141,8 +153,7 @@ class _Reader:
 def _words_in(source: bytes) -> tuple[list[str], list[str]]:
     """The string literals and the imported modules of a Python file."""
     try:
-        with warnings.catch_warnings(action="ignore"):
-            nodes = list(ast.walk(ast.parse(source)))
+        nodes = list(ast.walk(parse_script(source, "")))
     except (SyntaxError, ValueError):
         return [], []
     texts = {node.value for node in nodes if isinstance(node, ast.Constant) and isinstance(node.value, str)}

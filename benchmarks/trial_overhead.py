@@ -1,0 +1,69 @@
+"""What isolating and storing trials costs."""
+
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+
+import numpy as np
+from joblib import Parallel, delayed
+from joblib.externals.loky import get_reusable_executor
+
+import fera
+from benchmarks.measure import ROOT, Row, peak_megabytes, show, side_by_side
+
+FRAME = ROOT / "models/steel_frame/pushover.toml"
+FRAME_TRIALS = 1000
+
+
+def sample(study: fera.Study, samples: int, jobs: int = 2) -> None:
+    with tempfile.TemporaryDirectory() as out:
+        result = fera.run(study, method="mc", samples=samples, jobs=jobs, out=out, progress=False)
+    assert result.trials.ok == samples + 1
+
+
+def sway(x: np.ndarray) -> float:
+    from models.steel_frame.frame import pushover
+
+    return pushover(*x.reshape(3, 21).tolist())["u13"]
+
+
+def bare_joblib() -> None:
+    marginals = fera.Study.load(FRAME).marginals.values()
+    u = np.random.default_rng(0).standard_normal((FRAME_TRIALS, 63))
+    points = np.transpose(
+        [marginal.from_normal(column) for marginal, column in zip(marginals, u.T, strict=True)]
+    )
+    Parallel(n_jobs=2)(delayed(sway)(x) for x in points)
+    get_reusable_executor().shutdown()  # so that both sides pay for starting their workers
+
+
+def idle_trials(samples: int) -> None:
+    """Prints the milliseconds a trial and the peak memory, for the frame's variables and a model that adds."""
+    study = fera.Study(variables=fera.Study.load(FRAME).variables, model=lambda E, fy, b: sum(b))
+    start = time.perf_counter()
+    sample(study, samples, jobs=1)
+    print(1000 * (time.perf_counter() - start) / samples, peak_megabytes())
+
+
+def rows() -> Iterator[Row]:
+    ours, bare = side_by_side(lambda: sample(fera.Study.load(FRAME), FRAME_TRIALS), bare_joblib)
+    measured = f"{ours / bare:.2f} times ({ours:.1f} s, {bare:.1f} s)"
+    yield Row(
+        "1,000 frame trials with the store, against bare joblib", measured, "at most 1.10", ours / bare <= 1.1
+    )
+    code = "from benchmarks.trial_overhead import idle_trials; idle_trials({})"
+    (small, _), (large, memory) = (
+        map(float, subprocess.check_output([sys.executable, "-c", code.format(count)]).split())
+        for count in (10_000, 100_000)
+    )
+    yield Row("overhead a trial, 63 variables, one worker", f"{small:.2f} ms", "at most 2 ms", small <= 2)
+    yield Row(
+        "the same at 100,000 trials over 10,000", f"{large / small:.2f} times", "flat", large <= 1.1 * small
+    )
+    yield Row("the parent's peak memory at 100,000 trials", f"{memory:.0f} MB", "under 500 MB", memory < 500)
+
+
+if __name__ == "__main__":
+    show(rows())

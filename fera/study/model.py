@@ -1,0 +1,98 @@
+"""The model of a study: a function, or an unmodified script."""
+
+import os
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from fera.errors import StudyError
+from fera.study import checks
+from fera.text import nearest_file
+
+
+@dataclass(frozen=True)
+class Model:
+    """A `function` (a callable, or "file.py:name") or a `script` with its `outputs`. Only workers import it.
+
+    `timeout` is in seconds a trial, and `options` are further arguments. `files` names data that must be
+    copied for the trials. Paths start from `folder`, by default the current one.
+    """
+
+    function: Callable[..., Any] | str | None = None
+    _: KW_ONLY
+    script: str | None = None
+    outputs: Mapping[str, str] | Sequence[str] | None = None
+    timeout: float | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+    files: Sequence[str] | None = None
+    on_not_converged: str = "unknown"
+    check_convergence: bool = True
+    folder: Path = field(default_factory=Path, repr=False, compare=False)
+    file: Path | None = field(init=False, repr=False, default=None)
+    name: str = field(init=False, repr=False, default="")
+    expressions: dict[str, str] = field(init=False, repr=False, default_factory=dict)
+    extra_files: tuple[Path, ...] = field(init=False, repr=False, default=())
+
+    def __post_init__(self) -> None:
+        checks.settle(
+            self,
+            timeout=None if self.timeout is None else checks.positive(self.timeout, "timeout"),
+            options=checks.table(self.options, "options"),
+            on_not_converged=checks.choice(self.on_not_converged, "on_not_converged", ("unknown", "fail")),
+            check_convergence=checks.flag(self.check_convergence, "check_convergence"),
+            folder=Path(self.folder).absolute(),
+        )
+        if self.files is not None:
+            names = checks.texts(self.files, "files")
+            found = (self._find(name, "files", os.path.exists) for name in names)
+            checks.settle(self, files=names, extra_files=tuple(found))
+        if (self.function is None) == (self.script is None):
+            raise StudyError('give either function = "frame.py:pushover" or script = "mine.py"')
+        if self.script is not None:
+            self._settle_script(self.script)
+        elif self.outputs is not None:
+            raise StudyError("a function returns its outputs itself; remove this, or use script", "outputs")
+        elif callable(self.function):
+            named = getattr(self.function, "func", self.function)  # looks through functools.partial
+            name = getattr(named, "__name__", "")
+            checks.settle(self, name=name if name.isidentifier() else "response")
+        else:
+            path, _, name = (part.strip() for part in checks.text(self.function, "function").rpartition(":"))
+            if not path or not name.isidentifier():
+                cause = f'{self.function!r} must name a file and a function in it, as in "frame.py:pushover"'
+                raise StudyError(cause, "function")
+            checks.settle(self, file=self._find(path, "function", os.path.isfile), name=name)
+
+    def _settle_script(self, script: object) -> None:
+        path = checks.text(os.fspath(script) if isinstance(script, os.PathLike) else script, "script")
+        checks.settle(self, script=path, file=self._find(path, "script", os.path.isfile))
+        if not self.outputs:
+            raise StudyError(
+                'say what to read when the script ends, as in { u = "ops.nodeDisp(4, 1)" }', "outputs"
+            )
+        if isinstance(self.outputs, Mapping):
+            given = checks.table(self.outputs, "outputs")
+        else:
+            given = {name: name for name in checks.texts(self.outputs, "outputs")}
+        for name, text in given.items():
+            if not name.isidentifier():
+                raise StudyError(f'{name!r} is not a name; name it, as in {{ u = "{name}" }}', "outputs")
+            self.expressions[name] = checks.text(text, f"outputs.{name}").strip()
+            try:
+                with warnings.catch_warnings(action="ignore"):
+                    compile(self.expressions[name], name, "eval")
+            except (SyntaxError, ValueError, RecursionError, MemoryError):
+                raise StudyError(
+                    f"{checks.shown(text)} is not a Python expression", f"outputs.{name}"
+                ) from None
+
+    def _find(self, path: str, key: str, exists: Callable[[Path], bool]) -> Path:
+        # A study written on Windows must run elsewhere too.
+        relative = os.path.expanduser(path.replace("\\", "/").replace("\0", ""))
+        file = Path(os.path.realpath(self.folder / relative))
+        if not exists(file):
+            hint = nearest_file(file) or f"; paths start from {self.folder}"
+            raise StudyError(f"the model file {file} does not exist{hint}", key)
+        return file

@@ -1,0 +1,96 @@
+"""Trials on a real Dask cluster, started here on loopback."""
+
+import json
+import os
+import subprocess
+
+import psutil
+import pytest
+from distributed import Client, LocalCluster
+
+from tests.support import FERA, MISHAPS_STUDY, all_gone, answer, command, run_json, stored_trials, wait_for
+
+
+@pytest.fixture(scope="module")
+def client():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster, Client(cluster) as client:
+        yield client
+
+
+def start(client, study, *flags):
+    arguments = [*FERA, "run", study, *map(str, flags), "--scheduler", client.scheduler.address, "--json"]
+    return psutil.Popen(arguments, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+
+
+def dask_workers(client):
+    return [psutil.Process(pid) for pid in client.run(os.getpid).values()]
+
+
+def trial_processes(client):
+    return [child for worker in dask_workers(client) for child in worker.children(recursive=True)]
+
+
+def test_the_answer_is_the_local_one_though_a_dask_worker_is_killed(client, write, tmp_path):
+    study, flags = write("study.toml", MISHAPS_STUDY), ("--method", "lhs", "--samples", 300)
+    process = start(client, study, *flags, "--out", tmp_path / "dask")
+    wait_for(lambda: stored_trials(tmp_path / "dask")[0][0] > 40)
+    orphans = trial_processes(client)
+    dask_workers(client)[0].kill()
+    assert stored_trials(tmp_path / "dask")[0][0] < 300
+    printed, complaints = process.communicate(timeout=120)
+    assert process.returncode == 3, complaints
+    assert answer(json.loads(printed)) == answer(
+        run_json(study, *flags, "--out", tmp_path / "local", status=3)
+    )
+    wait_for(lambda: all_gone(orphans), 10)
+
+
+def test_the_models_files_travel_with_it(client, write, tmp_path):
+    model = """
+        import os, time
+        from pathlib import Path
+
+        def model(a):
+            while os.path.exists(os.path.join({project!r}, "model.py")):
+                Path({started!r}).touch()
+                time.sleep(0.01)
+            from parts import sibling
+            return a * sibling.FACTOR * float(open("data/k.txt").read()) * len(Path(__file__).name)
+    """
+    write(
+        "project/model.py", model.format(project=str(tmp_path / "project"), started=str(tmp_path / "started"))
+    )
+    write("project/parts/sibling.py", "FACTOR = 2")
+    write("project/data/k.txt", "5")
+    variables = 'a = { distribution = "normal", mean = 1, std = 0.1 }'
+    study = write("project/study.toml", f'[model]\nfunction = "model.py:model"\n[variables]\n{variables}')
+    process = start(client, study, "--method", "mdrm", "--out", tmp_path / "out")
+    wait_for((tmp_path / "started").exists)
+    moved = study.parent.rename(tmp_path / "moved")
+    printed, complaints = process.communicate(timeout=60)
+    assert process.returncode == 0, complaints
+    assert json.loads(printed)["responses"]["model"]["mean"] == pytest.approx(80)
+    assert run_json(moved / "study.toml", "--method", "mdrm", "--out", tmp_path / "out")["trials"]["run"] == 0
+
+
+def test_trials_on_the_cluster_end_when_the_run_is_killed(client, write, tmp_path):
+    write(
+        "model.py",
+        f"import time\ndef model(load):\n    open({str(tmp_path / 'started')!r}, 'w')\n    time.sleep(99)",
+    )
+    variables = 'load = { distribution = "normal", mean = 1, std = 0.1 }'
+    process = start(
+        client, write("study.toml", f'[model]\nfunction = "model.py:model"\n[variables]\n{variables}')
+    )
+    wait_for((tmp_path / "started").exists)
+    running = trial_processes(client)
+    process.kill()
+    process.communicate()
+    assert running
+    wait_for(lambda: all_gone(running), 20)
+
+
+def test_a_wrong_address_exits_2(write):
+    study = write("study.toml", MISHAPS_STUDY)
+    assert "cannot reach" in command("run", study, "--scheduler", "nonsense://scheduler", status=2).stderr
