@@ -40,7 +40,7 @@ def bare_joblib() -> None:
 
 
 def idle_trials(samples: int) -> None:
-    """Prints the milliseconds a trial and the peak memory, for the frame's variables and a model that adds."""
+    """Prints milliseconds a trial and peak memory, for the frame's variables and a model that adds."""
     study = fera.Study(variables=fera.Study.load(FRAME).variables, model=lambda E, fy, b: sum(b))
     start = time.perf_counter()
     sample(study, samples, jobs=1)

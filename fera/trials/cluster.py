@@ -11,7 +11,7 @@ from itertools import islice
 from typing import Any, cast
 
 from distributed import Client, KilledWorker, SchedulerPlugin, WorkerPlugin, as_completed, get_worker
-from distributed.comm import resolve_address
+from distributed.comm.addressing import resolve_address
 
 from fera.errors import FeraError
 from fera.trials.crew import Crew
