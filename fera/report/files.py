@@ -4,10 +4,13 @@ import csv
 import json
 import math
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TextIO
+
+import numpy as np
+from numpy.typing import NDArray
 
 from fera.errors import FeraError
 from fera.result import Columns, Result
@@ -45,8 +48,13 @@ def write_table(table: Columns, path: Path) -> None:
         writer = csv.writer(file)
         writer.writerow(map(_cell, table.by_name))
         for start in range(0, len(columns[0]) if columns else 0, _ROWS_AT_ONCE):
-            block = [map(_cell, column[start : start + _ROWS_AT_ONCE].tolist()) for column in columns]
+            block = [_cells(column[start : start + _ROWS_AT_ONCE]) for column in columns]
             writer.writerows(zip(*block, strict=True))
+
+
+def _cells(column: NDArray[Any]) -> Iterable[Any]:
+    values: list[Any] = column.tolist()
+    return values if column.dtype.kind in "if" and np.isfinite(column).all() else map(_cell, values)
 
 
 def _cell(value: Any) -> Any:

@@ -1,6 +1,7 @@
 """The supervisor's side of a worker process."""
 
 import contextlib
+import math
 import os
 import shutil
 import signal
@@ -28,6 +29,7 @@ LOAD_SECONDS = 60.0
 # OpenSees leaks, so a worker retires after this many trials, or when it has grown this much since its first.
 TRIALS_A_WORKER = 1000
 GROWTH_BYTES = 250 << 20
+_WEIGHING_SECONDS = 0.1
 _THREAD_SETTINGS = ("OMP", "OPENBLAS", "MKL", "BLIS", "NUMEXPR")
 
 
@@ -79,7 +81,11 @@ class Worker:
         self._signature: Signature | None = None
         self._uses: frozenset[Use] = frozenset()
         self._trial_count = self._first_size = 0
+        self._weighed = 0.0
+        self._deadline, self._watch = math.inf, threading.Condition()
         self.usable = True
+        if job.timeout:
+            threading.Thread(target=self._watchdog, args=[job.timeout], daemon=True).start()
 
     def load(self) -> Signature:
         if self._signature is None:
@@ -98,7 +104,7 @@ class Worker:
         self.load()
         outcome: Outcome = self._ask(inputs, self._job.timeout)
         if outcome.uses:
-            self._uses |= {(how, self._scratch.name_of(path)) for how, path in outcome.uses}
+            self._uses |= {(how, self._scratch.note(path)) for how, path in outcome.uses}
         try:
             self._scratch.restore()
             self.usable &= not self._worn_out()
@@ -115,33 +121,40 @@ class Worker:
 
     def close(self) -> None:
         self.kill()
+        with self._watch:
+            self._watch.notify()
         self._site.tell(f"-{self._process.pid}")
         with contextlib.suppress(OSError), self._process, self._log:
             pass
         shutil.rmtree(self._folder, ignore_errors=True)
 
     def _worn_out(self) -> bool:
-        size = self._gauge.memory_info().rss
-        self._first_size = self._first_size or size
         self._trial_count += 1
-        return self._trial_count >= TRIALS_A_WORKER or size > self._first_size + GROWTH_BYTES
+        if time.perf_counter() > self._weighed + _WEIGHING_SECONDS:
+            size, self._weighed = self._gauge.memory_info().rss, time.perf_counter()
+            self._first_size = self._first_size or size
+            if size > self._first_size + GROWTH_BYTES:
+                return True
+        return self._trial_count >= TRIALS_A_WORKER
+
+    def _watchdog(self, timeout: float) -> None:
+        """Needs no waking for a new trial, whose deadline is at least `timeout` away."""
+        with self._watch:
+            while self.usable and (left := self._deadline - time.perf_counter()) > 0:
+                self._watch.wait(min(left, timeout, threading.TIMEOUT_MAX))
+            if self.usable:
+                self.kill()
 
     def _ask(self, message: object, timeout: float | None) -> Any:
         """The worker's reply, or the Outcome that tells how it died."""
         assert self._process.stdin and self._process.stdout
         start = time.perf_counter()
-        watchdog = threading.Timer(min(timeout, threading.TIMEOUT_MAX), self.kill) if timeout else None
-        if watchdog:
-            watchdog.daemon = True
-            watchdog.start()
-        try:
-            with contextlib.suppress(OSError):
-                send(self._process.stdin, message)
-            reply = receive(self._process.stdout)
-        finally:
-            if watchdog:
-                watchdog.cancel()
-                watchdog.join()
+        self._deadline = start + (timeout or math.inf)
+        with contextlib.suppress(OSError):
+            send(self._process.stdin, message)
+        reply = receive(self._process.stdout)
+        with self._watch:
+            self._deadline = math.inf
         if reply is not None:
             return reply
         seconds = time.perf_counter() - start

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import math
 import os
 import site
 import sys
@@ -141,8 +140,9 @@ class SolverWatch:
         return command(*arguments)
 
     def _without_nan(self, command: Any, *arguments: Any) -> Any:
-        if any(isinstance(argument, float) and math.isnan(argument) for argument in arguments):
-            raise ValueError(f"{command.__name__}{arguments!r:.200} has a NaN, which OpenSees would accept")
+        for argument in arguments:
+            if isinstance(argument, float) and argument != argument:
+                raise ValueError(f"{command.__name__}{arguments!r:.200} has a NaN, which OpenSees accepts")
         return command(*arguments)
 
 

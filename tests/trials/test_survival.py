@@ -111,6 +111,7 @@ def test_every_trial_starts_clean_with_one_blas_thread(write, tmp_path, monkeypa
 def test_a_worker_that_leaks_is_replaced():
     def leaking(a):
         vars(time).setdefault("hoard", []).append(b"x" * (100 << 20))
+        time.sleep(0.1)
         return {"response": a, "hoarded": len(time.hoard)}
 
     assert max(run(leaking, "mc", samples=10, jobs=1).trial_table["hoarded"]) == 4
