@@ -24,5 +24,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/dev-installed: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[cluster,dev]"
+	$(BIN)/python -m pip install --quiet --editable ".[bench,cluster,dev]"
 	touch $@ .venv/core-installed

@@ -8,11 +8,12 @@ from fera.errors import FeraError, ModelError, NotConverged, StudyError
 if TYPE_CHECKING:
     from fera.result import Result
     from fera.running.api import compare, run
-    from fera.study import Analysis, LimitState, Model, Study, Variable
+    from fera.study import Analysis, Correlation, LimitState, Model, Study, Variable
 
 __version__ = "0.1.0"
 __all__ = [
     "Analysis",
+    "Correlation",
     "FeraError",
     "LimitState",
     "Model",

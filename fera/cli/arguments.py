@@ -39,7 +39,7 @@ def build_parser() -> ArgumentParser:
     output.add_argument("--json", action="store_true", help="print result.json in place of the summary")
 
     method = ArgumentParser(add_help=False)
-    method.add_argument("--method", help="mdrm (the default), mc or lhs")
+    method.add_argument("--method", help="auto (the default), mdrm, mc, lhs, form, sorm, central-point or subset")
     method.add_argument("--samples", type=whole_number, metavar="N", help="the sample size of mc and lhs")
     method.add_argument("--target-cov", type=float, metavar="COV", help="the precision wanted of pf, as 0.1")
     method.add_argument("--max-trials", type=whole_number, metavar="N", help="the most trials to spend")

@@ -1,14 +1,26 @@
 """Reliability methods. Each takes a Problem and Settings, and returns Findings."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from pkgutil import resolve_name
 
 from fera.methods.findings import Findings
-from fera.methods.mdrm import mdrm
 from fera.methods.problem import Problem, Settings
-from fera.methods.sampling import latin_hypercube, monte_carlo
 
-METHODS: Mapping[str, Callable[[Problem, Settings], Findings]] = {
-    "mdrm": mdrm,
-    "mc": monte_carlo,
-    "lhs": latin_hypercube,
+Method = Callable[[Problem, Settings], Findings]
+
+# By name, so that a run imports only what its own method needs.
+_METHODS = {
+    "auto": "auto.method:auto",
+    "mdrm": "mdrm:mdrm",
+    "mc": "sampling:monte_carlo",
+    "lhs": "sampling:latin_hypercube",
+    "form": "form:form",
+    "sorm": "form:sorm",
+    "central-point": "form:central_point",
+    "subset": "subset:subset",
 }
+
+
+def method_named(name: str) -> Method:
+    method: Method = resolve_name(f"{__name__}.{_METHODS[name]}")
+    return method

@@ -1,6 +1,6 @@
 """What a method returns."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar
 
@@ -63,6 +63,7 @@ class ResponseResult(Record):
     form: str | None = None
     maxent: MaxEnt | None = None
     sensitivity: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    group_sensitivity: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     exceedance: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     message: str = ""
 
@@ -71,7 +72,8 @@ class ResponseResult(Record):
 class LimitStateResult(Record):
     """A failure probability, and how far it can be trusted.
 
-    `estimates` holds the figure of every method that the run went through.
+    `estimates` holds the figure of every method that the run went through, `importance` each variable's
+    share in the failure, and `history` the estimate after so many trials.
     """
 
     pf: float | None
@@ -81,10 +83,17 @@ class LimitStateResult(Record):
     status: Literal["converged", "approximate", "unresolved"]
     message: str = ""
     estimates: Mapping[str, float | None] = field(default_factory=dict)
+    importance: Mapping[str, float] = field(default_factory=dict, repr=False)
+    group_importance: Mapping[str, float] = field(default_factory=dict)
+    design_point: Mapping[str, float] = field(default_factory=dict, repr=False)
+    history: Sequence[tuple[int, float]] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "beta", 0.0 - float(ndtri(self.pf)) if self.pf and self.pf < 1 else None)
+
+
+NO_SYSTEMS = "{} cannot take any_of or all_of, which must be judged trial by trial; use auto, subset or mc"
 
 
 def unresolved(message: str, **known: Any) -> LimitStateResult:

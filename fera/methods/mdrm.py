@@ -4,14 +4,23 @@ h(x) is taken as h0^(1-n) times the product of the cut functions h_i(x_i), so th
 product of one-dimensional sums over the grid.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from fera.methods.findings import EXCEEDANCE_LEVELS, Findings, LimitStateResult, ResponseResult, unresolved
+from fera.methods.findings import (
+    EXCEEDANCE_LEVELS,
+    NO_SYSTEMS,
+    Findings,
+    LimitStateResult,
+    ResponseResult,
+    unresolved,
+)
 from fera.methods.grid import Grid, run_grid
-from fera.methods.problem import Batch, Limit, Problem, Settings
+from fera.methods.problem import Batch, Limit, Problem, Settings, System
 from fera.probability.arrays import Floats
+from fera.probability.cuts import Cuts
 from fera.probability.maxent import FitError
 
 _CAUTION = "unchecked, since the grid moves one variable at a time and misses interactions"
@@ -29,13 +38,28 @@ def read_grid(problem: Problem, settings: Settings, grid: Grid, batch: Batch) ->
             described[key] = _describe(grid, values, settings.moments, through_zero)
         return described[key]
 
-    def estimate(values: Floats, limit: Limit) -> LimitStateResult:
+    def estimate(limit: Limit | System) -> LimitStateResult:
+        if isinstance(limit, System):
+            return unresolved(NO_SYSTEMS.format("M-DRM"), estimates={"mdrm": None})
+        values = batch.quantities[limit.key]
         # A product never reaches zero, so it would call a margin that is positive on the grid perfectly safe.
-        return _estimate(describe(values, bool(np.sign(values[0]) != np.sign(limit.threshold))), limit)
+        through_zero = bool(np.sign(values[0]) != np.sign(limit.threshold))
+        quantity = describe(values, through_zero)
+        if quantity.form == "constant":
+            pf = exact = float(limit.margin(batch)[0] < 0)
+            return _approximate(pf, exact, f"the response is {quantity.message}; {_CAUTION}")
+        if quantity.form is None:
+            return unresolved(f"{quantity.message}; use a method that samples", estimates={"mdrm": None})
+        exact = grid.cuts(values, through_zero).beyond(limit.threshold, limit.above)
+        if not quantity.maxent:
+            estimates = {"mdrm": None, "mdrm_exact": exact}
+            return unresolved(f"{quantity.message}; use a method that samples", estimates=estimates)
+        pf = float((quantity.maxent.sf if limit.above else quantity.maxent.cdf)(limit.threshold))
+        return _approximate(pf, exact, _CAUTION)
 
     return Findings(
         {name: describe(values) for name, values in batch.responses.items()},
-        {name: estimate(batch.quantities[name], limit) for name, limit in problem.limits.items()},
+        {name: estimate(limit) for name, limit in problem.limits.items()},
         grid.size,
     )
 
@@ -48,8 +72,8 @@ def _describe(grid: Grid, values: Floats, order: int, through_zero: bool) -> Res
     result = ResponseResult(nominal=nominal, mean=cuts.mean, std=cuts.std, form=cuts.form)
     if cuts.form == "constant":
         return replace(result, message="constant over the whole grid")
-    shares = zip(grid.space.names, *cuts.shares(), strict=True)
-    result = replace(result, sensitivity={name: {"first": one, "total": all_} for name, one, all_ in shares})
+    singly = _shares(cuts, {name: [column] for column, name in enumerate(grid.space.names)})
+    result = replace(result, sensitivity=singly, group_sensitivity=_shares(cuts, grid.space.groups))
     try:
         fit = cuts.maxent(order)
     except FitError as error:
@@ -62,13 +86,11 @@ def _describe(grid: Grid, values: Floats, order: int, through_zero: bool) -> Res
     )
 
 
-def _estimate(quantity: ResponseResult, limit: Limit) -> LimitStateResult:
-    if quantity.form == "constant":
-        pf = float(limit.margin(np.array(quantity.nominal)) < 0)
-        message = f"the response is {quantity.message}; {_CAUTION}"
-    elif quantity.maxent:
-        pf = float((quantity.maxent.sf if limit.above else quantity.maxent.cdf)(limit.threshold))
-        message = _CAUTION
-    else:
-        return unresolved(f"{quantity.message}; use a method that samples", estimates={"mdrm": None})
-    return LimitStateResult(pf=pf, status="approximate", message=message, estimates={"mdrm": pf})
+def _shares(cuts: Cuts, groups: Mapping[str, list[int]]) -> dict[str, dict[str, float]]:
+    shares = zip(groups, *cuts.shares(groups.values()), strict=True)
+    return {name: {"first": first, "total": total} for name, first, total in shares}
+
+
+def _approximate(pf: float, exact: float, message: str) -> LimitStateResult:
+    estimates = {"mdrm": pf, "mdrm_exact": exact}
+    return LimitStateResult(pf=pf, status="approximate", message=message, estimates=estimates)

@@ -3,6 +3,8 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
+import numpy as np
+
 from fera.probability.arrays import Floats
 from fera.probability.space import Space
 
@@ -11,7 +13,7 @@ from fera.probability.space import Space
 class Batch:
     """Values at a batch of points; NaN where a trial failed.
 
-    `quantities` holds, for each limit state, what is compared with its threshold.
+    `quantities` holds what the limits compare with their thresholds. It is infinite for a collapse.
     """
 
     responses: Mapping[str, Floats]
@@ -20,14 +22,45 @@ class Batch:
 
 @dataclass(frozen=True)
 class Limit:
-    """Failure is a quantity strictly above, or strictly below, a threshold."""
+    """Failure is the quantity `key` strictly above, or strictly below, a threshold."""
 
+    key: str
     threshold: float
     above: bool
 
-    def margin(self, quantity: Floats) -> Floats:
-        """Negative where the limit state fails."""
+    @property
+    def parts(self) -> tuple["Limit", ...]:
+        return (self,)
+
+    def join(self, margins: Mapping[str, Floats]) -> Floats:
+        return margins[self.key]
+
+    def margin(self, batch: Batch) -> Floats:
+        """Negative where the limit state fails, and NaN where that is unknown."""
+        quantity = batch.quantities[self.key]
         return self.threshold - quantity if self.above else quantity - self.threshold
+
+
+@dataclass(frozen=True)
+class System:
+    """Fails when any member does (`series`), or else when all do."""
+
+    members: tuple["Limit | System", ...]
+    series: bool
+
+    @property
+    def parts(self) -> tuple[Limit, ...]:
+        return tuple(dict.fromkeys(part for member in self.members for part in member.parts))
+
+    def join(self, margins: Mapping[str, Floats]) -> Floats:
+        """The system's margin from its parts', on any scale. An unknown part matters only if it could decide."""
+        members = np.array([member.join(margins) for member in self.members])
+        known = (np.fmin if self.series else np.fmax).reduce(members)
+        decided = known < 0 if self.series else known >= 0
+        return np.where(decided | ~np.isnan(members).any(axis=0), known, np.nan)
+
+    def margin(self, batch: Batch) -> Floats:
+        return self.join({part.key: part.margin(batch) for part in self.parts})
 
 
 @dataclass(frozen=True)
@@ -38,18 +71,22 @@ class Problem:
     """
 
     space: Space
-    limits: Mapping[str, Limit]
+    limits: Mapping[str, Limit | System]
     evaluate: Callable[[Floats], Batch]
     cheap: bool = False
     expect: Callable[[int], None] = lambda count: None
     say: Callable[[str], None] = lambda text: None
 
+    def at(self, u: Floats) -> Batch:
+        """Evaluate points of standard normal space."""
+        return self.evaluate(self.space.to_physical(u))
+
 
 @dataclass(frozen=True, kw_only=True)
 class Settings:
-    points: int
-    moments: int
-    samples: int | None
-    seed: int
-    target_cov: float
-    max_trials: int
+    points: int = 5
+    moments: int = 3
+    samples: int | None = None
+    seed: int = 0
+    target_cov: float = 0.10
+    max_trials: int = 3000

@@ -8,9 +8,11 @@ import numpy as np
 from scipy.special import ndtri
 
 from fera.methods.findings import EXCEEDANCE_LEVELS, Findings, LimitStateResult, ResponseResult
+from fera.methods.importance import FailureMoments
 from fera.methods.problem import Problem, Settings
 from fera.probability.arrays import Floats
 from fera.probability.intervals import binomial_interval
+from fera.probability.space import Space
 
 _BLOCK_NUMBERS = 1 << 18  # small enough to stay in the processor's cache
 _FIRST_BLOCK = 500
@@ -42,7 +44,7 @@ def _sample(problem: Problem, settings: Settings, method: str, draw: Draw) -> Fi
     space, rng = problem.space, np.random.default_rng(settings.seed)
     at_mean = problem.evaluate(space.means[None]).responses
     moments = {name: _Moments() for name in at_mean}
-    tallies = {name: _Tally() for name in problem.limits}
+    tallies = {name: _Tally(FailureMoments(space.size)) for name in problem.limits}
     largest_block = max(256, _BLOCK_NUMBERS // max(space.size, 8))
     budget = settings.samples or max(1, settings.max_trials - 1)
     if settings.samples:
@@ -51,17 +53,18 @@ def _sample(problem: Problem, settings: Settings, method: str, draw: Draw) -> Fi
     while drawn < budget:
         growing = not (settings.samples or problem.cheap)
         size = min(largest_block, budget - drawn, max(_FIRST_BLOCK, drawn // 4) if growing else budget)
-        batch = problem.evaluate(space.to_physical(draw(rng, size, space.size)))
+        u = draw(rng, size, space.size)
+        batch = problem.at(u)
         drawn += size
         for name, values in batch.responses.items():
             moments[name].add(values)
         for name, limit in problem.limits.items():
-            tallies[name].add(limit.margin(batch.quantities[name]))
+            tallies[name].add(u, limit.margin(batch))
         if not settings.samples and all(tally.error() <= settings.target_cov for tally in tallies.values()):
             break
     return Findings(
         {name: moments[name].result(float(at_mean[name][0]), drawn) for name in moments},
-        {name: tally.result(method, settings.target_cov) for name, tally in tallies.items()},
+        {name: tally.result(method, settings.target_cov, space) for name, tally in tallies.items()},
     )
 
 
@@ -108,13 +111,20 @@ class _Moments:
 class _Tally:
     """Samples that failed the limit state, and samples whose trial gave no answer."""
 
+    moments: FailureMoments
+    history: list[tuple[int, float]] = field(default_factory=list)
     total: int = 0
     failures: int = 0
     unknown: int = 0
 
-    def add(self, margins: Floats) -> None:
+    def add(self, u: Floats, margins: Floats) -> None:
+        failed = np.flatnonzero(margins < 0)
+        if self.failures < _KEPT_FOR_CURVE:
+            self.moments.add(u[failed], np.ones(len(failed)))
+        while (mark := int(1.25 * self.history[-1][0]) if self.history else 10) <= self.total + len(margins):
+            self.history.append((mark, (self.failures + int(np.searchsorted(failed, mark - self.total))) / mark))
         self.total += len(margins)
-        self.failures += int(np.count_nonzero(margins < 0))
+        self.failures += len(failed)
         self.unknown += int(np.count_nonzero(np.isnan(margins)))
 
     def cov(self) -> float:
@@ -127,7 +137,7 @@ class _Tally:
         """The relative error from sampling and from the unknown samples together."""
         return math.hypot(self.cov(), self.unknown / max(self.failures, 1))
 
-    def result(self, method: str, target_cov: float) -> LimitStateResult:
+    def result(self, method: str, target_cov: float, space: Space) -> LimitStateResult:
         lower, _ = binomial_interval(self.failures, self.total)
         _, upper = binomial_interval(self.failures + self.unknown, self.total)
         pf = (self.failures + self.unknown / 2) / self.total
@@ -154,4 +164,6 @@ class _Tally:
             status="converged" if self.error() <= target_cov else "unresolved",
             message="; ".join(remarks),
             estimates={method: pf},
+            importance=self.moments.shares(space),
+            history=self.history,
         )

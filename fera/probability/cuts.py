@@ -1,6 +1,7 @@
 """M-DRM: a response's statistics from its cuts, the lines through the mean point along each variable."""
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -12,6 +13,7 @@ from fera.probability.arrays import Floats
 from fera.probability.maxent import Axis, FitError, MaxEnt
 from fera.probability.maxent_fit import fit_maxent
 from fera.probability.quadrature import gauss_hermite
+from fera.probability.separable import CutSplines
 
 ROUNDING = 1e-13
 # The relative error that the quadrature rule may have in a moment that MaxEnt is asked to match.
@@ -84,21 +86,33 @@ class Cuts:
         with np.errstate(over="ignore"):
             return float(np.sign(self.nominal) ** order * np.exp(logarithm))
 
-    def shares(self) -> tuple[Floats, Floats]:
+    def shares(self, groups: Iterable[Sequence[int]] | None = None) -> tuple[Floats, Floats]:
         """Each variable's first-order and total share of the variance (Sobol' indices).
 
         With v_i = Var[h_i] / E[h_i]^2 and P = prod(1 + v_i), the product form has first = v_i / (P - 1)
         and total = v_i / (1 + v_i) P / (P - 1). In the additive form both are Var[h_i] / Var[y].
+        Given `groups` of variables, each counts as one, with 1 + v = prod(1 + v_i).
         """
+        members = [[i] for i in range(len(self.values))] if groups is None else [list(g) for g in groups]
         if not self._spreads.any():
-            return np.zeros(len(self.values)), np.zeros(len(self.values))
+            return np.zeros(len(members)), np.zeros(len(members))
         if self.form == "additive":
-            first = (self._spreads / self.std) ** 2
+            singly = (self._spreads / self.std) ** 2
+            first = np.array([singly[group].sum() for group in members])
             return first, first.copy()
-        variances = self._relative_variances
+        variances = np.expm1([np.log1p(self._relative_variances[group]).sum() for group in members])
         growth = np.log1p(variances).sum()
         scaled = variances / -np.expm1(-growth)
         return scaled * math.exp(-growth), scaled / (1 + variances)
+
+    def beyond(self, threshold: float, above: bool) -> float:
+        """P(y > threshold), or P(y < threshold), if y really is the product or sum of its splined cuts."""
+        sign, level = (1 if above else -1), threshold - self.nominal
+        if self.form == "product":
+            if threshold / self.nominal <= 0:
+                return float(above == (self.nominal > 0))
+            sign, level = sign * int(np.sign(self.nominal)), math.log(threshold / self.nominal)
+        return CutSplines(sign * self.terms).exceedance(sign * level)
 
     def maxent(self, order: int = 3) -> MaxEnt:
         """The maximum-entropy distribution with `order` fractional moments. Raises FitError."""

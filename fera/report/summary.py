@@ -7,7 +7,16 @@ from fera.report.text import duration, number, percent, probability, remark, tab
 from fera.result import MethodComparison, Result, TrialCounts
 from fera.trials.outcome import STATUSES
 
-METHOD_NAMES = {"mdrm": "M-DRM", "mc": "Monte Carlo", "lhs": "Latin hypercube"}
+METHOD_NAMES = {
+    "auto": "auto",
+    "mdrm": "M-DRM",
+    "mc": "Monte Carlo",
+    "lhs": "Latin hypercube",
+    "form": "FORM",
+    "sorm": "SORM",
+    "central-point": "central point",
+    "subset": "subset simulation",
+}
 _DRIVERS_SHOWN = 5
 _COMPARED_LEVELS = (0.999, 0.99, 0.9, 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5)
 

@@ -46,12 +46,12 @@ class Evaluator:
         for name, formula in study.formulas.items():
             values[name] = column(formula(values))
         responses = {name: values[name] for name in [*outputs, *study.responses]}
-        quantities = {name: column(state.formula(values)) for name, state in study.limit_states.items()}
+        quantities = {name: column(s.formula(values)) for name, s in study.limit_states.items() if s.formula}
         if study.model and study.model.on_not_converged == "fail":
             collapsed = np.array([trial.outcome.status == "not_converged" for trial in trials])
-            for name, state in study.limit_states.items():
-                beyond = -np.inf if state.fails_above is None else np.inf
-                quantities[name] = np.where(collapsed & np.isnan(quantities[name]), beyond, quantities[name])
+            for name, quantity in quantities.items():
+                beyond = np.inf if study.limit_states[name].fails_below is None else -np.inf
+                quantities[name] = np.where(collapsed & np.isnan(quantity), beyond, quantity)
         if self._model:
             self._note_trials(x, responses, trials, undefined)
             self._note_effects(self._model, x, trials)
@@ -82,13 +82,12 @@ class Evaluator:
         """The model's variables that were moved alone, every member, and never changed an output."""
         if not self._model:
             return []
-        groups = [name.partition("[")[0] for name in self._study.marginals]
-        active = {group for column, group in enumerate(groups) if self._changed.get(column, True)}
-        moved = set(groups) - active
-        return [name for name in self._model.arguments if name in moved or name in self._model.unread]
+        groups = self._study.space.groups
+        idle = {name for name, columns in groups.items() if not any(self._changed.get(c, True) for c in columns)}
+        return [name for name in self._model.arguments if name in idle or name in self._model.unread]
 
     def _note_effects(self, model: RunningModel, x: Floats, trials: list[Trial]) -> None:
-        means = np.array([marginal.mean for marginal in self._study.marginals.values()])
+        means = self._study.space.means
         moved = x != means
         if len(rows := np.flatnonzero(moved.sum(axis=1) == 1)):
             at_mean = model.trials_at(means[None])[0].outcome.outputs

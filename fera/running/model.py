@@ -49,7 +49,7 @@ class RunningModel:
         )
         self.ledger = Ledger(job, self.executor, signature.software, folder, progress)
         cleanup.callback(self.ledger.close)
-        (first,) = self.trials_at(np.array([[marginal.mean for marginal in study.marginals.values()]]))
+        (first,) = self.trials_at(study.space.means[None])
         if first.outcome.status != "ok":
             raise ModelError(
                 str(study.error("model", f"failed at the mean point, {first.outcome.explain()}"))
@@ -61,7 +61,7 @@ class RunningModel:
             name = list(self._study.marginals)[np.argwhere(~np.isfinite(x))[0, 1]]
             raise FeraError(f"the distribution of {name} gave a value that is not finite")
         values = self._study.bind(x)
-        random = {name.partition("[")[0] for name in self._study.marginals}
+        random = self._study.space.groups
         columns = {name: np.transpose(values[name]) for name in self.arguments if name in random}
         constants = {name: _plain(values[name]) for name in self.arguments if name not in random}
         return self.ledger.get(

@@ -11,18 +11,19 @@ from typing import Self
 
 import fera
 from fera.errors import StudyError
-from fera.methods import METHODS
-from fera.methods.problem import Limit, Problem, Settings
-from fera.probability.space import Space
+from fera.methods import method_named
+from fera.methods.findings import LimitStateResult
+from fera.methods.problem import Limit, Problem, Settings, System
+from fera.methods.systems import in_order
 from fera.progress import Progress
 from fera.result import Result
 from fera.running.evaluator import Evaluator
 from fera.running.model import RunningModel
-from fera.study import Analysis, LimitState, Study
+from fera.study import Analysis, Study
+from fera.study.limits import implications
 from fera.trials.outcome import STATUSES
 
-MODEL_DEFAULTS = {"target_cov": 0.10, "max_trials": 3000}
-FORMULA_DEFAULTS = {"target_cov": 0.10, "max_trials": 100_000_000}
+FORMULA_TRIALS = 100_000_000
 
 
 class Session:
@@ -32,8 +33,8 @@ class Session:
         if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
             raise StudyError(f"must be a whole number of at least 1, not {jobs!r}", "jobs")
         self.study = study
-        self.space = Space(study.marginals)
-        self.limits = {name: _limit(state) for name, state in study.limit_states.items()}
+        self.space = study.space
+        self.limits = {name: _limit(study, name) for name in study.limit_states}
         self.model: RunningModel | None = None
         self._progress = Progress(progress)
         self._counted = 0
@@ -66,22 +67,28 @@ class Session:
             self.space, self.limits, evaluator, not self.model, self._progress.expect, self._progress.say
         )
         settings = Settings(**{key: value for key, value in asdict(analysis).items() if key != "method"})
-        findings = METHODS[analysis.method](problem, settings)
+        findings = method_named(analysis.method)(problem, settings)
         self._progress.close()
         run_count = self.model.ledger.run_count if self.model else 0
         counts = evaluator.counts(findings.grid, run_count - self._counted)
         self._counted = run_count
+        states = in_order(findings.limit_states, implications(self.study.limit_states))
         return Result(
             method=analysis.method,
             seed=analysis.seed,
             trials=counts,
             responses=findings.responses,
-            limit_states=findings.limit_states,
+            limit_states={name: self._with_groups(state) for name, state in states.items()},
             warnings=tuple(self.warnings(evaluator)),
             study=self.study.to_dict() | {"analysis": asdict(analysis)},
             versions=versions(),
             _rows=evaluator.table(),
         )
+
+    def _with_groups(self, state: LimitStateResult) -> LimitStateResult:
+        shares, groups = list(state.importance.values()), self.space.groups.items()
+        summed = {name: sum(shares[column] for column in columns) for name, columns in groups if shares}
+        return replace(state, group_importance=summed)
 
     def warnings(self, evaluator: Evaluator) -> Iterator[str]:
         counts = evaluator.counts(grid=0, run=0)
@@ -96,17 +103,16 @@ class Session:
             yield f"{', '.join(changed)} changed during the run; run it again for results that match"
 
 
-def _limit(state: LimitState) -> Limit:
-    if state.fails_above is not None:
-        return Limit(state.fails_above, above=True)
-    assert state.fails_below is not None
-    return Limit(state.fails_below, above=False)
+def _limit(study: Study, name: str) -> Limit | System:
+    state = study.limit_states[name]
+    if state.members:
+        return System(tuple(_limit(study, member) for member in state.members), series=bool(state.any_of))
+    return Limit(name, state.threshold, above=state.fails_below is None)
 
 
 def with_defaults(analysis: Analysis, study: Study) -> Analysis:
-    defaults = MODEL_DEFAULTS if study.model else FORMULA_DEFAULTS
-    unset = {key: value for key, value in defaults.items() if getattr(analysis, key) is None}
-    return replace(analysis, **unset)  # type: ignore[arg-type]
+    max_trials = analysis.max_trials or (Settings.max_trials if study.model else FORMULA_TRIALS)
+    return replace(analysis, target_cov=analysis.target_cov or Settings.target_cov, max_trials=max_trials)
 
 
 def versions() -> dict[str, str]:

@@ -1,10 +1,12 @@
 """What the user asks: variables, a model, responses and limit states, from a file or from Python."""
 
+from fera.study.analysis import Analysis
+from fera.study.correlations import Correlation
 from fera.study.formula import Formula
+from fera.study.limits import LimitState
 from fera.study.model import Model
 from fera.study.overrides import parse_override
-from fera.study.parts import Analysis, LimitState
 from fera.study.study import Study
 from fera.study.variable import Variable
 
-__all__ = ["Analysis", "Formula", "LimitState", "Model", "Study", "Variable", "parse_override"]
+__all__ = ["Analysis", "Correlation", "Formula", "LimitState", "Model", "Study", "Variable", "parse_override"]

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from fera.study.analysis import Analysis
 from fera.study.checks import file_fields
+from fera.study.correlations import Correlation
+from fera.study.limits import LimitState
 from fera.study.model import Model
-from fera.study.parts import Analysis, LimitState
 from fera.study.source import MAX_NESTING
 from fera.study.variable import Variable
 
@@ -19,7 +21,7 @@ def plain(value: Any, depth: int = 0) -> Any:
     """What JSON cannot hold is described in text, which holds no address and so is the same in every run."""
     if depth > 2 * MAX_NESTING:
         return "..."
-    if isinstance(value, Analysis | LimitState | Model | Variable):
+    if isinstance(value, Analysis | Correlation | LimitState | Model | Variable):
         entries = {field.name: getattr(value, field.name) for field in file_fields(value)}
         value = {key: entry for key, entry in entries.items() if entry is not None}
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):

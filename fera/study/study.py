@@ -2,7 +2,7 @@
 
 import os
 import unicodedata
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -13,12 +13,15 @@ import numpy as np
 from fera.errors import StudyError, suggestion
 from fera.probability.arrays import Floats
 from fera.probability.distributions import Marginal
+from fera.probability.space import Space
 from fera.study import checks
+from fera.study.analysis import Analysis
+from fera.study.correlations import Correlation, joint_space
 from fera.study.export import plain
 from fera.study.formula import Formula
+from fera.study.limits import LimitState, check_systems
 from fera.study.model import Model
 from fera.study.overrides import apply_overrides
-from fera.study.parts import Analysis, LimitState
 from fera.study.source import MAX_BYTES, Source, parse_toml
 from fera.study.syntax import NAME
 from fera.study.variable import MAX_VARIABLES, Constant, Variable, as_variable, member_count
@@ -36,11 +39,13 @@ class Study:
     title: str = ""
     model: Model | None = None
     variables: Mapping[str, Variable | Constant] = field(default_factory=dict)
+    correlations: tuple[Correlation, ...] = ()
     responses: Mapping[str, str] = field(default_factory=dict)
     limit_states: Mapping[str, LimitState] = field(default_factory=dict)
     analysis: Analysis = field(default_factory=Analysis)
     source: Source | None = field(default=None, repr=False, compare=False)
     marginals: dict[str, Marginal] = field(init=False, repr=False, compare=False, default_factory=dict)
+    space: Space = field(init=False, repr=False, compare=False)
     formulas: dict[str, Formula] = field(init=False, repr=False, compare=False, default_factory=dict)
 
     # Written out because it accepts more kinds of value than the fields then hold.
@@ -49,6 +54,7 @@ class Study:
         *,
         variables: Mapping[str, Any] | None = None,
         model: Model | Callable[..., Any] | str | Mapping[str, Any] | None = None,
+        correlations: Sequence[Correlation | Mapping[str, Any]] = (),
         responses: Mapping[str, str] | None = None,
         limit_states: Mapping[str, LimitState | Mapping[str, Any]] | None = None,
         analysis: Analysis | Mapping[str, Any] | None = None,
@@ -69,6 +75,12 @@ class Study:
                 responses={name: formula.text for name, formula in formulas.items()},
                 limit_states=_section("limit_states", limit_states, lambda v: checks.build(LimitState, v)),
             )
+            checks.settle(self, marginals=_marginals(self.variables))
+            with checks.within("correlations"):
+                listed = correlations if isinstance(correlations, list | tuple) else [correlations]
+                checks.settle(self, correlations=tuple(checks.build(Correlation, entry) for entry in listed))
+                checks.settle(self, space=joint_space(self.marginals, self.correlations))
+            check_systems(self.limit_states)
             self._check_names()
             checks.settle(self, marginals=_marginals(self.variables), formulas=_in_dependency_order(formulas))
             self._check_formulas()
@@ -150,7 +162,9 @@ class Study:
 
     def _keyed_formulas(self) -> Iterator[tuple[str, Formula]]:
         yield from ((f"responses.{name}", formula) for name, formula in self.formulas.items())
-        yield from ((f"limit_states.{name}.response", s.formula) for name, s in self.limit_states.items())
+        for name, state in self.limit_states.items():
+            if state.formula:
+                yield f"limit_states.{name}.{'mtls' if state.mtls else 'response'}", state.formula
 
     def _check_names(self) -> None:
         for section, names in (("variables", self.variables), ("responses", self.responses)):

@@ -1,33 +1,11 @@
-"""The limit states and the analysis settings of a study."""
+"""The analysis settings of a study."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass
 
 from fera.errors import StudyError
 from fera.study import checks
-from fera.study.formula import Formula
 
-METHODS = ("mdrm", "mc", "lhs")
-
-
-@dataclass(frozen=True)
-class LimitState:
-    """Failure is `response`, a name or a formula, above or below a threshold."""
-
-    response: str
-    _: KW_ONLY
-    fails_above: float | None = None
-    fails_below: float | None = None
-    formula: Formula = field(init=False, repr=False, compare=False)
-
-    def __post_init__(self) -> None:
-        with checks.within("response"):
-            checks.settle(self, formula=Formula(self.response))
-        given = [key for key in ("fails_above", "fails_below") if getattr(self, key) is not None]
-        if not given:
-            raise StudyError("the threshold is missing; give fails_above or fails_below")
-        if len(given) > 1:
-            raise StudyError("both fails_above and fails_below are given; keep one, or make two limit states")
-        checks.settle(self, **{key: checks.number(getattr(self, key), key) for key in given})
+METHODS = ("auto", "mdrm", "mc", "lhs", "form", "sorm", "central-point", "subset")
 
 
 @dataclass(frozen=True)
@@ -37,7 +15,7 @@ class Analysis:
     The defaults of `target_cov` and `max_trials` depend on whether the study has a model.
     """
 
-    method: str = "mdrm"
+    method: str = "auto"
     _: KW_ONLY
     points: int = 5
     moments: int = 3

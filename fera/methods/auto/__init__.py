@@ -1,0 +1,1 @@
+"""The default method: the M-DRM grid, then real trials until each limit state is settled."""

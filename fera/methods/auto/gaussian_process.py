@@ -1,0 +1,204 @@
+"""Gaussian-process regression that learns which directions matter (Rasmussen and Williams 2006).
+
+The kernel is a sum of polynomial parts and a Matern 5/2 part. The Matern distance has a length for every
+variable and a few free directions, since a mode of failure often depends on one combination of many
+variables. All parameters maximise the marginal likelihood, under weak priors.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import lapack
+from scipy.linalg.blas import dtrmm
+from scipy.optimize import minimize
+
+from fera.probability.arrays import Floats
+
+DIRECTIONS = 3
+# Log variances, in this order: linear, squares, cut functions, their sum, cross products, Matern, and noise
+# that is even, that grows with the value, and that grows far from the origin.
+_START = np.array([0.0, -2.0, -3.0, 0.0, -3.0, -2.0, -7.0, -5.0, -5.0])
+_VARIANCES = len(_START)
+_CROSS, _MATERN, _NOISE = 4, 5, 6
+_CONSTANT = 10.0
+_JITTER = 1e-10
+_BLOCK = 1 << 17
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Points in standard normal space, with the cut functions at each: none, or one for every variable."""
+
+    u: Floats
+    cuts: Floats
+
+    def __getitem__(self, rows: object) -> "Inputs":
+        return Inputs(self.u[rows], self.cuts[rows])  # type: ignore[index]
+
+    @property
+    def features(self) -> list[Floats]:
+        root = np.sqrt(self.u.shape[1])
+        return [self.u / root, (self.u**2 - 1) / (3 * root), self.cuts, self.cuts.sum(axis=1, keepdims=True)]
+
+    @property
+    def coordinates(self) -> Floats:
+        return np.column_stack([self.u, self.cuts.sum(axis=1)])
+
+    @property
+    def remoteness(self) -> Floats:
+        """Zero up to the radius at which failures are found, and growing beyond."""
+        n = self.u.shape[1]
+        return np.asarray(np.maximum((self.u**2).sum(axis=1) / (n + 2 * np.sqrt(2 * n) + 16) - 1, 0) ** 2)
+
+
+@dataclass(frozen=True)
+class Kernel:
+    """`log_rates` are of the inverse lengths, one a coordinate; `directions` has a row for each free one."""
+
+    log_variances: Floats
+    log_rates: Floats
+    directions: Floats
+
+    @classmethod
+    def start(cls, n: int, rng: np.random.Generator) -> "Kernel":
+        directions = 0.1 * rng.standard_normal((min(DIRECTIONS, n - 1), n)) / np.sqrt(n)
+        return cls(_START, np.full(n + 1, _usual_rate(n)), directions)
+
+    def warp(self, inputs: Inputs) -> Floats:
+        return np.hstack([inputs.coordinates * np.exp(self.log_rates), inputs.u @ self.directions.T])
+
+    def pack(self) -> Floats:
+        root = np.sqrt(len(self.log_rates))  # brings the directions to the scale of the other parameters
+        return np.concatenate([self.log_variances, self.log_rates, 3 * root * self.directions.ravel()])
+
+    def unpack(self, vector: Floats) -> "Kernel":
+        variances, rates, rest = np.split(vector, [_VARIANCES, _VARIANCES + len(self.log_rates)])
+        return Kernel(variances, rates, rest.reshape(self.directions.shape) / (3 * np.sqrt(len(rates))))
+
+
+def _usual_rate(n: int) -> float:
+    return float(np.log(0.7 / np.sqrt(n)))
+
+
+def _distances(a: Floats, b: Floats) -> Floats:
+    squares = a @ (-2 * b.T)
+    squares += (a**2).sum(axis=1)[:, None]
+    squares += (b**2).sum(axis=1)
+    return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
+
+
+def _matern(a: Floats, b: Floats) -> Floats:
+    r = _distances(a, b)
+    kernel = r / 3
+    kernel += 1
+    kernel *= r
+    kernel += 1
+    kernel *= np.exp(np.negative(r, out=r), out=r)
+    return kernel
+
+
+def _cross(a: Floats, b: Floats) -> Floats:
+    return np.square(a @ (b.T / (3 * a.shape[1])))
+
+
+def _noise_shapes(inputs: Inputs, y: Floats) -> Floats:
+    large = np.maximum(np.abs(y) - np.median(np.abs(y)), 0)
+    return np.array([np.ones(len(y)), large**2, inputs.remoteness])
+
+
+def _inverse_factor(matrix: Floats) -> Floats:
+    """The inverse of the lower Cholesky factor."""
+    jitter = _JITTER * matrix.diagonal()
+    while True:
+        factor, failed = lapack.dpotrf(matrix + np.diag(jitter), lower=1, overwrite_a=1)
+        if not failed:
+            return np.asarray(lapack.dtrtri(factor, lower=1, overwrite_c=1)[0])
+        jitter = 100 * jitter
+
+
+def tune(kernel: Kernel, inputs: Inputs, y: Floats, steps: int) -> tuple[Kernel, float]:
+    """A better kernel, and its log posterior."""
+    features, coordinates, noises = inputs.features, inputs.coordinates, _noise_shapes(inputs, y)
+    parts = np.array([*(f @ f.T for f in features), _cross(inputs.u, inputs.u)]).reshape(_MATERN, -1)
+    size, n = inputs.u.shape
+
+    def loss(vector: Floats) -> tuple[float, Floats]:
+        trial = kernel.unpack(vector)
+        variances, warped = np.exp(trial.log_variances), trial.warp(inputs)
+        r = _distances(warped, warped)
+        decay = variances[_MATERN] * np.exp(-r)
+        slope = (1 + r) * decay
+        matern = slope + r * r * decay / 3
+        matrix = (variances[:_MATERN] @ parts).reshape(size, size) + matern + _CONSTANT
+        matrix[np.diag_indices(size)] += variances[_NOISE:] @ noises
+        root = _inverse_factor(matrix)
+        whitened = root @ y
+        alpha = whitened @ root
+        value = whitened @ whitened / 2 - np.log(root.diagonal()).sum()
+        pull = (root.T @ root - np.outer(alpha, alpha)) / 2  # d value / d matrix
+        by_variance = variances * np.array([*(parts @ pull.ravel()), 0.0, *(noises @ pull.diagonal())])
+        by_variance[_MATERN] = np.vdot(pull, matern)
+        pull *= slope
+        by_warped = (pull @ warped - pull.sum(axis=1)[:, None] * warped) * (2 / 3)
+        by_rate = (by_warped[:, : n + 1] * coordinates).sum(axis=0) * np.exp(trial.log_rates)
+        by_direction = (by_warped[:, n + 1 :].T @ inputs.u).ravel() / (3 * np.sqrt(n + 1))
+
+        # Priors: lengths resemble each other and are of the order of the space; directions are short.
+        common = trial.log_rates.mean()
+        apart, offset = trial.log_rates - common, common - _usual_rate(n)
+        free, away = vector[_VARIANCES + n + 1 :], trial.log_variances - _START
+        value += apart @ apart / 2 + offset**2 / 4 + free @ free / 8 + away @ away / 100
+        gradient = [by_variance + away / 50, by_rate + apart + offset / (2 * (n + 1)), by_direction + free / 4]
+        return value, np.concatenate(gradient)
+
+    start = kernel.pack()
+    bounds = [(-17.0, 6.0)] * _VARIANCES + [(-9.0, 2.0)] * (n + 1) + [(-99.0, 99.0)] * kernel.directions.size
+    options = {"maxfun": steps, "maxiter": steps, "ftol": 1e-4}
+    found = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
+    return kernel.unpack(found.x), -float(found.fun)
+
+
+class GaussianProcess:
+    """The posterior, given values y of about unit size. `left_out` predicts each y from all the others."""
+
+    def __init__(self, kernel: Kernel, inputs: Inputs, y: Floats) -> None:
+        self._kernel, self._u = kernel, inputs.u
+        self._variances = np.exp(kernel.log_variances)
+        self._warped, self._features = kernel.warp(inputs), self._scaled_features(inputs)
+        noise = self._variances[_NOISE:] @ _noise_shapes(inputs, y)
+        self._root = _inverse_factor(self._covariance(inputs) + np.diag(noise))
+        self._alpha = (self._root @ y) @ self._root
+        precision = (self._root**2).sum(axis=0)
+        self.left_out, self.left_out_std = y - self._alpha / precision, precision**-0.5
+        self._weights = self._alpha @ self._features
+        self._quadratic = (self._u.T * self._alpha) @ self._u * self._variances[_CROSS] / (3 * self._u.shape[1]) ** 2
+
+    def mean(self, inputs: Inputs) -> Floats:
+        warped, rows = self._kernel.warp(inputs), _BLOCK // len(self._u)
+        local = [_matern(warped[i : i + rows], self._warped) @ self._alpha for i in range(0, len(warped), rows)]
+        trend = self._scaled_features(inputs) @ self._weights + (inputs.u @ self._quadratic * inputs.u).sum(axis=1)
+        return np.asarray(trend + self._variances[_MATERN] * np.concatenate(local))
+
+    def mean_and_std(self, inputs: Inputs) -> tuple[Floats, Floats]:
+        means, explained, rows = [], [], 4 * _BLOCK // len(self._u)
+        for start in range(0, len(inputs.u), rows):
+            covariance = self._covariance(inputs[start : start + rows])
+            means.append(covariance @ self._alpha)
+            whitened = dtrmm(1.0, self._root, covariance.T, lower=1, overwrite_b=1)
+            explained.append(np.einsum("ij,ij->j", whitened, whitened))
+        v, n = self._variances, inputs.u.shape[1]
+        prior = (self._scaled_features(inputs) ** 2).sum(axis=1) + v[_MATERN]
+        prior += v[_CROSS] * ((inputs.u**2).sum(axis=1) / (3 * n)) ** 2
+        noise = v[_NOISE] + v[-1] * inputs.remoteness
+        return np.concatenate(means), np.sqrt(np.maximum(prior - np.concatenate(explained), 0) + noise)
+
+    def _scaled_features(self, inputs: Inputs) -> Floats:
+        scaled = (f * np.sqrt(v) for f, v in zip(inputs.features, self._variances, strict=False))
+        return np.hstack([np.full((len(inputs.u), 1), np.sqrt(_CONSTANT)), *scaled])
+
+    def _covariance(self, inputs: Inputs) -> Floats:
+        covariance = _matern(self._kernel.warp(inputs), self._warped)
+        covariance *= self._variances[_MATERN]
+        covariance += self._scaled_features(inputs) @ self._features.T
+        covariance += self._variances[_CROSS] * _cross(inputs.u, self._u)
+        return covariance

@@ -1,0 +1,262 @@
+"""One limit state's search: learn, probe, correct."""
+
+import math
+import os
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import ndtr, ndtri
+
+from fera.methods.auto.explorer import FLOOR, REACH, Explorer
+from fera.methods.auto.mixture import Component, Sample, draw
+from fera.methods.auto.pool import Correction, Pool
+from fera.methods.auto.probes import Follower, probe_count, probe_radius, spread
+from fera.methods.auto.record import Asking, TrialRecord
+from fera.methods.auto.surrogate import Surrogate
+from fera.methods.problem import Limit, System
+from fera.probability.arrays import Floats, Indices
+
+_LEAST_CORRECTION = 30
+_POOL = 4000
+_LARGEST_POOL = 80_000
+# With nothing but one value to go by, this many times the usual probes are spent before giving up.
+_FLAT_PATIENCE = 6
+DEBUG = os.environ.get("DEBUG")
+
+
+@dataclass
+class _Anchor:
+    """A failure found by following a probe. It gets trials of its own until the surrogate has learnt it."""
+
+    point: Floats
+    rounds: int = 5
+
+
+class Search:
+    """`run` asks for trials until it is done. `allowance()` tells how many more this search may have.
+
+    It leaves a `correction` if it got that far, and `verdict`: "checked", "floor", "flat", or "" if cut short.
+    """
+
+    def __init__(
+        self,
+        limit: Limit | System,
+        record: TrialRecord,
+        target_cov: float,
+        guess: float,
+        allowance: Callable[[], int],
+        rng: np.random.Generator,
+    ) -> None:
+        self._limit, self._record, self._target, self._allowance, self._rng = limit, record, target_cov, allowance, rng
+        self._n = record.u.shape[1]
+        self._surrogate, self._explorer = Surrogate(limit, record, rng), Explorer(self._n, rng)
+        self._pf = guess
+        self._anchors: list[_Anchor] = []
+        self._hints: list[Floats] = []
+        self._followed: set[int] = set()
+        self._wasted = 0
+        self._errors: list[float] = []
+        self.spent = 0
+        self.correction: Correction | None = None
+        self.verdict = ""
+        self.history: list[tuple[int, float]] = []
+
+    def run(self) -> Asking:
+        n, record = self._n, self._record
+        first = min(10 + 2 * n, 40) - int(record.probe.sum())
+        if first > 0:
+            yield from self._probe(first, probe_radius(n, min(max(self._pf, 1e-5), 1e-3)), informed=False)
+        if not (yield from self._break_monotony()):
+            return
+        settled, needed = 0, math.inf
+        while self._allowance() > 0:
+            before, needed_before = self._pf, needed
+            pool, density = self._look()
+            needed = pool.trials_needed(0.85 * self._target)
+            self._pf = pool.pf
+            self.history.append((len(record), pool.pf))
+            if DEBUG: print(f"N={len(record)} pf={pool.pf:.3g} exp={pool.expected:.3g} need={needed:.0f} c={self._caution():.2f} poolcov={pool.own_variance**.5/max(pool.pf,1e-300):.2f} anch={[(round(float(np.linalg.norm(a.point)),1),a.rounds) for a in self._anchors]} allow={self._allowance()} v={np.round(next(iter(self._surrogate._models.values()))._view.kernel.log_variances)} d={np.linalg.norm(next(iter(self._surrogate._models.values()))._view.kernel.directions,axis=1).round(2)}")
+            if (yield from self._follow_a_lead()):
+                settled = 0
+                continue
+            minute = pool.pf < FLOOR / 2
+            noise = 2 * math.sqrt(pool.own_variance)
+            steady = (minute and before < FLOOR) or abs(pool.pf - before) < 0.25 * pool.pf + noise
+            settled = settled + 1 if steady and self._errors and not self._open_anchors() else 0
+            size = self._batch_size()
+            cheap = needed <= max(_LEAST_CORRECTION, 0.7 * self.spent)
+            stalled = settled > 1 and needed > needed_before - size and needed < 3 * self.spent
+            hurried = not minute and self._allowance() < min(needed, self.spent) + size + _LEAST_CORRECTION
+            if not (hurried or (settled > 1 if minute else settled and (cheap or stalled))):
+                yield from self._learn(pool, size)
+            elif not hurried and (missing := self._missing_probes()):
+                yield from self._probe(missing, self._radius(), informed=True)
+            elif minute:
+                self.verdict = "floor"
+                return
+            else:
+                checked = not (self._missing_probes() or self._open_anchors())
+                if (yield from self._correct(density, hurried)):
+                    self.verdict = "checked" if checked else ""
+                    return
+                settled = 0
+
+    def _ask(self, points: Floats) -> Generator[Floats, Indices, Indices]:
+        points = points[: max(self._allowance(), 0)]
+        self.spent += len(points)
+        return (yield points) if len(points) else np.zeros(0, dtype=np.intp)
+
+    def _look(self) -> tuple[Pool, list[Component]]:
+        self._surrogate.fit(self._hints)
+        self._hints = []
+        failed = self._record.u[~(self._limit.margin(self._record.batch) >= 0)]
+        density = self._explorer.explore(self._surrogate.mean, failed, [a.point for a in self._anchors])
+        return self._pool(draw(density, self._rng, _POOL)), density
+
+    def _pool(self, sample: Sample) -> Pool:
+        return Pool(sample, *self._surrogate.mean_and_std(sample.u), self._caution())
+
+    def _caution(self) -> float:
+        """How many times larger the surrogate's errors on fresh trials are than it claims."""
+        recent = self._errors[-max(16, len(self._errors) // 3) :]
+        return max(float(np.quantile(recent, 0.8)) / 1.28, 0.6) if recent else 1.5
+
+    def _note_errors(self, rows: Indices, mean: Floats, std: Floats) -> None:
+        actual = self._surrogate.actual(rows)
+        actual = np.where(np.isfinite(actual), actual, np.minimum(mean, -std))
+        self._errors += np.abs((actual - mean) / std).tolist()
+
+    def _batch_size(self) -> int:
+        return int(min(max(6, self._n, 0.25 * self.spent), 200))
+
+    def _open_anchors(self) -> list[_Anchor]:
+        return [anchor for anchor in self._anchors if anchor.rounds]
+
+    def _learn(self, pool: Pool, size: int) -> Asking:
+        """Trials where a mistake would matter most, spread apart, and around anchors that are still missed."""
+        rng, n = self._rng, self._n
+        if pool.pf < FLOOR / 2 and (levels := self._explorer.frontier):
+            depths = np.linspace(len(levels) / 3, len(levels) - 1, size).astype(int)
+            points = np.array([rng.choice(levels[depth]) for depth in depths])
+        else:
+            near = pool.weights * pool.p * (1 - pool.p)
+            anywhere = pool.weights * pool.doubt * (1 - pool.doubt) if n < 6 else pool.odds
+            picks = _apart(pool.u, [near, near, anywhere], size, rng)
+            points = pool.u[picks]
+        anchors = self._open_anchors()
+        each = max(4, size // (2 * len(anchors))) if anchors else 0
+        around = [a.point + min(1, 0.25 * n) * rng.standard_normal((each, n)) for a in anchors]
+        points = np.clip(np.vstack([*around, points]), -REACH, REACH)
+        mean, std = self._surrogate.mean_and_std(points)
+        rows = yield from self._ask(points)
+        if len(rows) < len(points):
+            return
+        self._note_errors(rows[-size:], mean[-size:], std[-size:])
+        failed = ~(self._surrogate.actual(rows) >= 0)
+        for index, anchor in enumerate(anchors):
+            own = slice(index * each, (index + 1) * each)
+            missed = (failed[own] & (mean[own] >= 0)).sum()
+            anchor.rounds = anchor.rounds - 1 if missed > 0.3 * failed[own].sum() else 0
+
+    def _radius(self) -> float:
+        return probe_radius(self._n, max(self._pf, FLOOR))
+
+    def _missing_probes(self) -> int:
+        """Probes count only if they reach about as far as the present pf asks for."""
+        radii = np.linalg.norm(self._record.u[self._record.probe], axis=1)
+        count = probe_count(self._n)
+        if self._n <= 3:
+            missing = max(count - len(radii), 8 if radii.max(initial=0) < 0.85 * self._radius() else 0)
+        else:
+            missing = max(count - len(radii), count // 2 - int((radii > 0.8 * self._radius()).sum()))
+        return missing if missing > 3 else 0
+
+    def _probe(self, count: int, radius: float, informed: bool) -> Asking:
+        allowed = (lambda u: self._surrogate.mean(u) > 0) if informed else None
+        rows = yield from self._ask(spread(count, radius, self._record.u, self._rng, allowed))
+        self._record.probe[rows] = True
+
+    def _break_monotony(self) -> Generator[Floats, Indices, bool]:
+        """Probe ever further while every trial has given the same safe margin. False if none ever differs."""
+        count = probe_count(self._n)
+        for pf in np.geomspace(1e-4, FLOOR, _FLAT_PATIENCE + 1):
+            margins = self._limit.margin(self._record.batch)
+            if not (margins == margins[0]).all() or margins[0] < 0:
+                return True
+            if pf > 2 * FLOOR:
+                yield from self._probe(count, probe_radius(self._n, pf), informed=False)
+        self.verdict = "flat"
+        return False
+
+    def _follow_a_lead(self) -> Generator[Floats, Indices, bool]:
+        """Follow the probe that fell furthest below what the other trials predict. True if there was one."""
+        record, surrogate = self._record, self._surrogate
+        rows = np.setdiff1d(np.flatnonzero(record.probe), list(self._followed))
+        if not len(rows) or self._wasted > max(40, 1.5 * self._n) / 2 or self._allowance() < 2 * self._n + 60:
+            return False
+        (mean, std), actual = surrogate.left_out(rows), surrogate.actual(rows)
+        drop = mean - np.where(np.isfinite(actual), actual, -0.5)
+        usual = np.median(np.abs(drop))
+        failed = ~(actual >= 0)
+        leads = (mean > 0) & np.where(failed, drop > 2 * usual, (actual < 0.6 * mean) & (drop > np.maximum(2.5 * std, 6 * usual)))
+        if not leads.any():
+            return False
+        lead = int(np.argmax(np.where(leads, drop + 10 * failed, -np.inf)))
+        self._followed.add(int(rows[lead]))
+        near, start = -float(ndtri(np.clip(self._pf, FLOOR, 0.1))), self.spent
+        follower = Follower(surrogate.actual, record.u[rows[lead]], float(actual[lead]), self._rng)
+
+        def expected(point: Floats) -> bool:
+            return bool(np.linalg.norm(point) < near + 3 and surrogate.mean(1.1 * point[None])[0] < 0)
+
+        steps = follower.follow(near if self._pf > FLOOR else 2.0, expected)
+        try:
+            points = next(steps)
+            while len(points) <= self._allowance():
+                points = steps.send((yield from self._ask(points)))
+        except StopIteration:
+            pass
+        matters = follower.failing and ndtr(-0.8 * follower.radius) > 0.01 * max(self._pf, FLOOR)
+        if DEBUG: print("  follow", np.linalg.norm(record.u[rows[lead]]).round(1), actual[lead].round(2), mean[lead].round(2), "->", round(follower.radius,2), follower.value, self.spent-start, matters, expected(follower.point))
+        if matters and not expected(follower.point):
+            self._anchors.append(_Anchor(follower.point))
+            self._hints.append(follower.point)
+        else:
+            self._wasted += self.spent - start
+        return True
+
+    def _correct(self, density: list[Component], last: bool) -> Generator[Floats, Indices, bool]:
+        """Estimate pf from fresh trials. False if they show that the surrogate had better learn more first."""
+        pool = self._pool(draw(density, self._rng, 3 * _POOL))
+        excess = pool.own_variance / (0.25 * self._target * max(pool.expected, 1e-300)) ** 2
+        if excess > 1.5:
+            pool = self._pool(draw(density, self._rng, int(min(3 * _POOL * excess, _LARGEST_POOL))))
+        correction = Correction(pool)
+        least = max(_LEAST_CORRECTION, self.spent // 5)
+        size = max(least, 0.7 * pool.trials_needed(self._target))
+        while True:
+            picks = pool.draw(int(min(size, 400, self._allowance())), self._rng)
+            rows = yield from self._ask(pool.u[picks])
+            correction.add(picks, self._limit.margin(self._record.batch)[rows])
+            self._note_errors(rows, pool.mean[picks], pool.std[picks])
+            self.correction, done = correction, len(correction.picks)
+            self.history.append((len(self._record), correction.high[0]))
+            if DEBUG: print(f"  correct N={len(self._record)} n={done} pool={len(pool.u)} pf={correction.high[0]:.3g} cov={correction.cov:.3f} poolcov={pool.own_variance**.5/pool.expected:.3f} need={pool.trials_needed(.1):.0f}")
+            if (correction.cov <= self._target and done >= least) or self._allowance() <= 0:
+                return True
+            more = done * (min(correction.cov / self._target, 100) ** 2 - 1)
+            if not last and more > max(2 * _LEAST_CORRECTION, self.spent) and self._allowance() > self.spent:
+                return False
+            size = np.clip(0.7 * more, max(10, done // 8), 2 * done)
+
+
+def _apart(u: Floats, merits: list[Floats], size: int, rng: np.random.Generator) -> Indices:
+    """Draws in proportion to each merit in turn, each draw making its neighbours less likely."""
+    room, squares, picks = np.ones(len(u)), (u**2).sum(axis=1), []
+    for turn in range(size):
+        odds = (merits[turn % len(merits)] / max(merits[turn % len(merits)].max(), 1e-300) + 1e-30) * room
+        picks.append(rng.choice(len(u), p=odds / odds.sum()))
+        gaps = np.maximum(squares - 2 * u @ u[picks[-1]] + squares[picks[-1]], 0)
+        room = np.maximum(room * np.expm1(-gaps) ** 2, 1e-100)
+    return np.array(picks)

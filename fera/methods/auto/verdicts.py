@@ -1,0 +1,56 @@
+"""Turns what `auto` has found into an answer."""
+
+import math
+from typing import Any
+
+from fera.methods.auto.explorer import FLOOR
+from fera.methods.findings import LimitStateResult
+
+Estimate = tuple[float, float]  # a probability and its standard deviation
+# Wider than the normal 1.96, as the standard deviation is itself estimated from few trials.
+_QUANTILE = 2.1
+_LEAST_UNCHECKED_COV = 0.5
+
+
+def below_floor() -> LimitStateResult:
+    message = f"pf is below {FLOOR:g}, the least that is resolved: no trial out to that rarity failed"
+    return LimitStateResult(pf=0.0, interval=(0.0, FLOOR), status="converged", message=message)
+
+
+def checked(low: Estimate, high: Estimate, target_cov: float, complete: bool = True, **more: Any) -> LimitStateResult:
+    """`low` counts the trials without an answer as safe, and `high` as failed.
+
+    Unless the search was `complete`, the interval is widened for what it may have missed.
+    """
+    pf, unknown = (low[0] + high[0]) / 2, high[0] - low[0]
+    cov = high[1] / high[0] if high[0] else math.inf
+    if complete and cov <= target_cov and high[0] + _QUANTILE * high[1] < FLOOR:
+        return below_floor()
+    gap = unknown / low[0] if low[0] else math.inf if unknown else 0.0
+    converged = complete and math.hypot(cov, gap / 2) <= target_cov * (1.2 if unknown else 1)
+    remarks = []
+    if unknown:
+        remarks.append(
+            f"trials that gave no answer stand for a probability of {unknown:.2g}, which the interval counts "
+            "as safe at one end and as failed at the other; trials.csv shows them"
+        )
+    if not complete:
+        remarks.append("the budget ran out before the search for other failures ended; raise max_trials")
+    elif cov > target_cov:
+        remarks.append(f"the budget ran out at a CoV of {cov:.0%}; raise max_trials, or target_cov")
+
+    def end(estimate: Estimate, side: int) -> float:
+        if not estimate[0]:
+            return max(side * _QUANTILE * estimate[1], 0.0) if complete else max(side, 0.0)
+        spread = estimate[1] / estimate[0]
+        spread = spread if complete else max(2 * spread, _LEAST_UNCHECKED_COV)
+        return min(estimate[0] * math.exp(min(side * _QUANTILE * spread, 50)), 1.0)
+
+    return LimitStateResult(
+        pf=pf,
+        interval=(min(end(low, -1), pf), end(high, 1)),
+        cov=cov if high[0] else None,
+        status="converged" if converged else "unresolved",
+        message="; ".join(remarks),
+        **more,
+    )

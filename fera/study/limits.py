@@ -1,0 +1,111 @@
+"""Limit states: a response against a threshold, or a system of several."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+from fera.errors import StudyError, suggestion
+from fera.study import checks
+from fera.study.formula import Formula
+
+_MAX_SYSTEM_SIZE = 500
+
+
+@dataclass(frozen=True)
+class Term:
+    """One term of a multidimensional threshold limit state: (|response| / limit) ** exponent."""
+
+    response: str
+    limit: float
+    exponent: float = 1.0
+
+    def __post_init__(self) -> None:
+        with checks.within("response"):
+            Formula(self.response)
+        checks.settle(
+            self, limit=checks.positive(self.limit, "limit"), exponent=checks.positive(self.exponent, "exponent")
+        )
+
+
+@dataclass(frozen=True)
+class LimitState:
+    """Failure is one of: `response` (a name or a formula) above or below a threshold; the terms of `mtls`
+    adding up to more than 1; or `any_of` or `all_of` the named limit states failing.
+
+    `formula` is what is compared with `threshold`; it is None for the last two, which have `members`.
+    """
+
+    response: str | None = None
+    _: KW_ONLY
+    fails_above: float | None = None
+    fails_below: float | None = None
+    mtls: Sequence[Any] | None = None
+    any_of: Sequence[str] | None = None
+    all_of: Sequence[str] | None = None
+    formula: Formula | None = field(init=False, repr=False, compare=False, default=None)
+    threshold: float = field(init=False, repr=False, compare=False, default=1.0)
+    members: tuple[str, ...] = field(init=False, repr=False, compare=False, default=())
+
+    def __post_init__(self) -> None:
+        kinds = [key for key in ("response", "mtls", "any_of", "all_of") if getattr(self, key) is not None]
+        thresholds = [key for key in ("fails_above", "fails_below") if getattr(self, key) is not None]
+        if not kinds:
+            raise StudyError("the key response is missing; add it, or mtls, any_of or all_of")
+        if len(kinds) > 1:
+            raise StudyError(f"both {kinds[0]} and {kinds[1]} are given; keep one, or make two limit states")
+        if self.response is not None:
+            self._settle_response(self.response, thresholds)
+        elif thresholds:
+            raise StudyError(f"{kinds[0]} needs no threshold; remove it", thresholds[0])
+        elif not (given := getattr(self, kinds[0])) or not isinstance(given, list | tuple):
+            raise StudyError(f"must be a list that is not empty, not {checks.shown(given)}", kinds[0])
+        elif self.mtls:
+            with checks.within("mtls"):
+                terms = tuple(checks.build(Term, term) for term in self.mtls)
+                text = " + ".join(f"(abs({t.response}) / {t.limit!r}) ** {t.exponent!r}" for t in terms)
+                checks.settle(self, mtls=terms, formula=Formula(text))
+        else:
+            members = checks.texts(given, kinds[0])
+            checks.settle(self, members=members, **{kinds[0]: members})
+
+    def _settle_response(self, response: str, thresholds: list[str]) -> None:
+        with checks.within("response"):
+            checks.settle(self, formula=Formula(response))
+        if not thresholds:
+            raise StudyError("the threshold is missing; give fails_above or fails_below")
+        if len(thresholds) > 1:
+            raise StudyError("both fails_above and fails_below are given; keep one, or make two limit states")
+        threshold = checks.number(getattr(self, thresholds[0]), thresholds[0])
+        checks.settle(self, threshold=threshold, **{thresholds[0]: threshold})
+
+
+def check_systems(states: Mapping[str, LimitState]) -> None:
+    for name, state in states.items():
+        for member in state.members:
+            if member not in states:
+                others = (other for other in states if other != name)
+                raise StudyError(f"unknown limit state {member}{suggestion(member, others)}", f"limit_states.{name}")
+    try:
+        order = list(TopologicalSorter({name: state.members for name, state in states.items()}).static_order())
+    except CycleError as error:
+        chain = " -> ".join(error.args[1][::-1][:12])
+        raise StudyError(f"a system cannot contain itself ({chain})", f"limit_states.{error.args[1][0]}") from None
+    sizes: dict[str, int] = {}
+    for name in order:
+        sizes[name] = 1 + sum(sizes[member] + bool(states[member].members) for member in states[name].members)
+        if sizes[name] > _MAX_SYSTEM_SIZE:
+            raise StudyError(f"more members than the limit of {_MAX_SYSTEM_SIZE}", f"limit_states.{name}")
+
+
+def implications(states: Mapping[str, LimitState]) -> list[tuple[str, str]]:
+    """Pairs (a, b) of limit states for which b fails whenever a does."""
+    pairs = []
+    for name, state in states.items():
+        pairs += [(member, name) if state.any_of else (name, member) for member in state.members]
+        for term in state.mtls or ():
+            for other, single in states.items():
+                same = single.response and single.response.strip() == term.response.strip()
+                if same and single.threshold * (-1 if single.fails_above is None else 1) >= term.limit:
+                    pairs.append((other, name))
+    return pairs
