@@ -114,7 +114,7 @@ def _second_order(trials: _Trials, limit: Limit, tangent: Tangent) -> float:
     beta, side = abs(tangent.beta), math.copysign(1, tangent.beta)
     bends = side * curvatures(partial(trials.margin, limit), tangent, trials.precision)
     if (np.abs(bends) > _SHARPEST_CURVATURE).any():
-        raise NoAnswer("the limit surface has a corner at the design point")
+        raise NoAnswer("the limit surface has a corner or a sharp bend at the design point")
     log_tail = float(log_ndtr(-beta))
     factors = 1 + bends * math.exp(-beta * beta / 2 - log_tail) / math.sqrt(2 * math.pi)
     if (factors < _SMALLEST_FACTOR).any() or (log_beyond := log_tail - np.log(factors).sum() / 2) >= 0:

@@ -1,0 +1,83 @@
+"""Reliability problems with a known answer, and one way to score any method on them."""
+
+import math
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import mean, median
+from typing import Any
+
+import fera
+from benchmarks.measure import Row
+from fera.probability.arrays import Floats
+
+FALSE_FACTOR = 1.5
+
+
+@dataclass(frozen=True)
+class Case:
+    """Failure is g < 0. The variables are independent, and given as in a study."""
+
+    name: str
+    variables: Mapping[str, Mapping[str, Any]]
+    g: str
+    pf: float
+
+    @cached_property
+    def study(self) -> fera.Study:
+        limit_states = {"failure": {"response": "g", "fails_below": 0}}
+        return fera.Study(variables=self.variables, responses={"g": self.g}, limit_states=limit_states)
+
+    def margin(self, x: Floats) -> Floats:
+        """g at rows of physical values."""
+        return self.study.formulas["g"](self.study.bind(x))
+
+
+@dataclass(frozen=True)
+class Run:
+    """One method's answer to one case. `converged` is the method's own claim."""
+
+    case: Case
+    trials: int
+    pf: float | None
+    interval: tuple[float, float] | None
+    converged: bool
+
+    @property
+    def error(self) -> float:
+        return math.inf if self.pf is None else abs(self.pf / self.case.pf - 1)
+
+    @property
+    def holds_truth(self) -> bool:
+        return self.interval is not None and self.interval[0] <= self.case.pf <= self.interval[1]
+
+    @property
+    def falsely_converged(self) -> bool:
+        return self.converged and not 1 / FALSE_FACTOR <= (self.pf or 0) / self.case.pf <= FALSE_FACTOR
+
+
+def score(
+    title: str,
+    runs: Iterable[Run],
+    *,
+    trials: float | None = None,
+    holding: float | None = None,
+    unresolved: float | None = None,
+    false: float | None = None,
+) -> Iterator[Row]:
+    """Five rows. The keywords are targets: at least `holding`, and at most each of the others."""
+    runs = list(runs)
+
+    def row(what: str, value: float, style: str, target: float | None, at_least: bool = False) -> Row:
+        measured = format(value, style) if math.isfinite(value) else "-"
+        if target is None:
+            return Row(f"{title}: {what}", measured)
+        bound, met = ("at least", value >= target) if at_least else ("at most", value <= target)
+        return Row(f"{title}: {what}", measured, f"{bound} {target:{style}}", met)
+
+    held = [run.holds_truth for run in runs if run.interval is not None]
+    yield row("median trials", median(run.trials for run in runs), ",.0f", trials)
+    yield row("median error", median(run.error for run in runs), ".1%", None)
+    yield row("intervals that hold the truth", mean(held) if held else math.nan, ".1%", holding, True)
+    yield row("unresolved", mean(not run.converged for run in runs), ".1%", unresolved)
+    yield row("falsely converged", mean(run.falsely_converged for run in runs), ".1%", false)
