@@ -82,7 +82,7 @@ class Study:
                 checks.settle(self, space=joint_space(self.marginals, self.correlations))
             check_systems(self.limit_states)
             self._check_names()
-            checks.settle(self, marginals=_marginals(self.variables), formulas=_in_dependency_order(formulas))
+            checks.settle(self, formulas=_in_dependency_order(formulas))
             self._check_formulas()
         except StudyError as error:
             raise self.error(error.key, error.cause) from None

@@ -5,7 +5,8 @@ variable and a few free directions, since a mode of failure often depends on one
 variables. All parameters maximise the marginal likelihood, under weak priors.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.linalg import lapack
@@ -14,10 +15,10 @@ from scipy.optimize import minimize
 
 from fera.probability.arrays import Floats
 
-DIRECTIONS = 3
-# Log variances, in this order: linear, squares, cut functions, their sum, cross products, Matern, and noise
-# that is even, that grows with the value, and that grows far from the origin.
-_START = np.array([0.0, -2.0, -3.0, 0.0, -3.0, -2.0, -7.0, -5.0, -5.0])
+DIRECTIONS, _MOST_DIRECTIONS = 3, 10
+# Log variances, in this order: linear, squares, cut functions, wholes, cross products, Matern, and noise
+# that is even and that grows far from the origin.
+_START = np.array([0.0, -2.0, -3.0, 0.0, -3.0, -2.0, -7.0, -5.0])
 _VARIANCES = len(_START)
 _CROSS, _MATERN, _NOISE = 4, 5, 6
 _CONSTANT = 10.0
@@ -38,11 +39,17 @@ class Inputs:
     @property
     def features(self) -> list[Floats]:
         root = np.sqrt(self.u.shape[1])
-        return [self.u / root, (self.u**2 - 1) / (3 * root), self.cuts, self.cuts.sum(axis=1, keepdims=True)]
+        return [self.u / root, (self.u**2 - 1) / (3 * root), self.cuts, self._wholes]
 
     @property
     def coordinates(self) -> Floats:
         return np.column_stack([self.u, self.cuts.sum(axis=1)])
+
+    @property
+    def _wholes(self) -> Floats:
+        """The cuts' sum, as in M-DRM, and their extremes, as in the worst of many members."""
+        cuts = self.cuts
+        return np.column_stack([cuts.sum(axis=1), cuts.min(axis=1, initial=0), cuts.max(axis=1, initial=0)])
 
     @property
     def remoteness(self) -> Floats:
@@ -53,16 +60,39 @@ class Inputs:
 
 @dataclass(frozen=True)
 class Kernel:
-    """`log_rates` are of the inverse lengths, one a coordinate; `directions` has a row for each free one."""
+    """`log_rates` are of the inverse lengths, one a coordinate; `directions` has a row for each free one.
+
+    A kernel that is not `flexible` has no free direction, and holds its variables' lengths together.
+    """
 
     log_variances: Floats
     log_rates: Floats
     directions: Floats
+    flexible: bool
 
     @classmethod
-    def start(cls, n: int, rng: np.random.Generator) -> "Kernel":
-        directions = 0.1 * rng.standard_normal((min(DIRECTIONS, n - 1), n)) / np.sqrt(n)
-        return cls(_START, np.full(n + 1, _usual_rate(n)), directions)
+    def start(cls, n: int, flexible: bool, rng: np.random.Generator) -> "Kernel":
+        directions = 0.1 * rng.standard_normal((min(DIRECTIONS, n - 1) * flexible, n)) / np.sqrt(n)
+        return cls(_START, np.full(n + 1, _usual_rate(n)), directions, flexible)
+
+    def pointed(self, hints: list[Floats]) -> "Kernel":
+        """With a free direction towards each hint, in place of idle ones, and less else to lean on."""
+        lengths, variances = np.linalg.norm(self.directions, axis=1), self.log_variances.copy()
+        new = [0.6 * hint / max(float(np.linalg.norm(hint)), 1e-9) for hint in hints]
+        size = np.clip(len(new) + np.count_nonzero(lengths > 0.1), len(lengths), _MOST_DIRECTIONS)
+        directions = np.vstack([*new, self.directions[np.argsort(-lengths)]])[:size]
+        variances[_MATERN] = max(variances[_MATERN], -1.0)
+        return Kernel(variances, self.log_rates - 1, directions, self.flexible)
+
+    def rough(self) -> "Kernel":
+        """A start from which ripples can be learnt, where a smooth one would settle for calling them noise."""
+        return replace(self, log_variances=np.where(np.arange(_VARIANCES) == _MATERN, 0, _START), log_rates=np.ones_like(self.log_rates))
+
+    def sharp(self) -> "Kernel":
+        """For signs alone, which have no noise and say too little of the slope for the likelihood to keep it."""
+        variances = np.where(np.arange(_VARIANCES) < _NOISE, self.log_variances, -17.0)
+        variances[0] = max(variances[0], 0.0)
+        return replace(self, log_variances=variances)
 
     def warp(self, inputs: Inputs) -> Floats:
         return np.hstack([inputs.coordinates * np.exp(self.log_rates), inputs.u @ self.directions.T])
@@ -73,7 +103,8 @@ class Kernel:
 
     def unpack(self, vector: Floats) -> "Kernel":
         variances, rates, rest = np.split(vector, [_VARIANCES, _VARIANCES + len(self.log_rates)])
-        return Kernel(variances, rates, rest.reshape(self.directions.shape) / (3 * np.sqrt(len(rates))))
+        directions = rest.reshape(self.directions.shape) / (3 * np.sqrt(len(rates)))
+        return Kernel(variances, rates, directions, self.flexible)
 
 
 def _usual_rate(n: int) -> float:
@@ -101,9 +132,8 @@ def _cross(a: Floats, b: Floats) -> Floats:
     return np.square(a @ (b.T / (3 * a.shape[1])))
 
 
-def _noise_shapes(inputs: Inputs, y: Floats) -> Floats:
-    large = np.maximum(np.abs(y) - np.median(np.abs(y)), 0)
-    return np.array([np.ones(len(y)), large**2, inputs.remoteness])
+def _noise_shapes(inputs: Inputs) -> Floats:
+    return np.array([np.ones(len(inputs.u)), inputs.remoteness])
 
 
 def _inverse_factor(matrix: Floats) -> Floats:
@@ -116,9 +146,9 @@ def _inverse_factor(matrix: Floats) -> Floats:
         jitter = 100 * jitter
 
 
-def tune(kernel: Kernel, inputs: Inputs, y: Floats, steps: int) -> tuple[Kernel, float]:
+def tune(kernel: Kernel, inputs: Inputs, y: Floats, steps: int, known_noise: Floats | float = 0.0) -> tuple[Kernel, float]:
     """A better kernel, and its log posterior."""
-    features, coordinates, noises = inputs.features, inputs.coordinates, _noise_shapes(inputs, y)
+    features, coordinates, noises = inputs.features, inputs.coordinates, _noise_shapes(inputs)
     parts = np.array([*(f @ f.T for f in features), _cross(inputs.u, inputs.u)]).reshape(_MATERN, -1)
     size, n = inputs.u.shape
 
@@ -130,7 +160,7 @@ def tune(kernel: Kernel, inputs: Inputs, y: Floats, steps: int) -> tuple[Kernel,
         slope = (1 + r) * decay
         matern = slope + r * r * decay / 3
         matrix = (variances[:_MATERN] @ parts).reshape(size, size) + matern + _CONSTANT
-        matrix[np.diag_indices(size)] += variances[_NOISE:] @ noises
+        matrix[np.diag_indices(size)] += variances[_NOISE:] @ noises + known_noise
         root = _inverse_factor(matrix)
         whitened = root @ y
         alpha = whitened @ root
@@ -144,11 +174,13 @@ def tune(kernel: Kernel, inputs: Inputs, y: Floats, steps: int) -> tuple[Kernel,
         by_direction = (by_warped[:, n + 1 :].T @ inputs.u).ravel() / (3 * np.sqrt(n + 1))
 
         # Priors: lengths resemble each other and are of the order of the space; directions are short.
-        common = trial.log_rates.mean()
-        apart, offset = trial.log_rates - common, common - _usual_rate(n)
+        common = trial.log_rates[:n].mean()
+        apart = np.append(trial.log_rates[:n] - common, trial.log_rates[n] + 1)
+        tie, offset = np.append(np.full(n, 1 if kernel.flexible else 16), 0.3), common - _usual_rate(n)
         free, away = vector[_VARIANCES + n + 1 :], trial.log_variances - _START
-        value += apart @ apart / 2 + offset**2 / 4 + free @ free / 8 + away @ away / 100
-        gradient = [by_variance + away / 50, by_rate + apart + offset / (2 * (n + 1)), by_direction + free / 4]
+        value += tie @ apart**2 / 2 + offset**2 / 4 + free @ free / 8 + away @ away / 100
+        by_rate += tie * apart + np.append(np.full(n, offset / (2 * n)), 0)
+        gradient = [by_variance + away / 50, by_rate, by_direction + free / 4]
         return value, np.concatenate(gradient)
 
     start = kernel.pack()
@@ -161,14 +193,15 @@ def tune(kernel: Kernel, inputs: Inputs, y: Floats, steps: int) -> tuple[Kernel,
 class GaussianProcess:
     """The posterior, given values y of about unit size. `left_out` predicts each y from all the others."""
 
-    def __init__(self, kernel: Kernel, inputs: Inputs, y: Floats) -> None:
+    def __init__(self, kernel: Kernel, inputs: Inputs, y: Floats, known_noise: Floats | float = 0.0) -> None:
         self._kernel, self._u = kernel, inputs.u
         self._variances = np.exp(kernel.log_variances)
         self._warped, self._features = kernel.warp(inputs), self._scaled_features(inputs)
-        noise = self._variances[_NOISE:] @ _noise_shapes(inputs, y)
+        noise = self._variances[_NOISE:] @ _noise_shapes(inputs) + known_noise
         self._root = _inverse_factor(self._covariance(inputs) + np.diag(noise))
         self._alpha = (self._root @ y) @ self._root
         precision = (self._root**2).sum(axis=0)
+        self.fitted = y - noise * self._alpha
         self.left_out, self.left_out_std = y - self._alpha / precision, precision**-0.5
         self._weights = self._alpha @ self._features
         self._quadratic = (self._u.T * self._alpha) @ self._u * self._variances[_CROSS] / (3 * self._u.shape[1]) ** 2
@@ -202,3 +235,24 @@ class GaussianProcess:
         covariance += self._scaled_features(inputs) @ self._features.T
         covariance += self._variances[_CROSS] * _cross(inputs.u, self._u)
         return covariance
+
+
+class Blend:
+    """A weighted mean of posteriors. Where they disagree, its standard deviation shows it."""
+
+    def __init__(self, processes: Sequence[GaussianProcess], weights: Floats) -> None:
+        kept = weights > 0.1 * weights.sum()
+        self._processes = [process for process, keep in zip(processes, kept, strict=True) if keep]
+        self._weights = weights[kept] / weights[kept].sum()
+        self.left_out, self.left_out_std = self._blend([(p.left_out, p.left_out_std) for p in self._processes])
+
+    def mean(self, inputs: Inputs) -> Floats:
+        return np.asarray(self._weights @ [process.mean(inputs) for process in self._processes])
+
+    def mean_and_std(self, inputs: Inputs) -> tuple[Floats, Floats]:
+        return self._blend([process.mean_and_std(inputs) for process in self._processes])
+
+    def _blend(self, predictions: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+        means, stds = np.array(predictions).swapaxes(0, 1)
+        mean = self._weights @ means
+        return mean, np.sqrt(self._weights @ (stds**2 + (means - mean) ** 2))

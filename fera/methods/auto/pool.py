@@ -4,8 +4,8 @@ import math
 from dataclasses import dataclass, field
 
 import numpy as np
-from scipy.special import expit
 
+from fera.methods.auto.calibration import Prediction
 from fera.methods.auto.mixture import Sample
 from fera.probability.arrays import Flags, Floats, Indices
 
@@ -17,18 +17,21 @@ _FORECAST_WEIGHT = 30
 
 
 class Pool:
-    """`p` is the chance that a candidate fails, `guess` the control variate, `odds` its chance to be drawn."""
+    """`p` is the chance that a candidate fails, `guess` the control variate, `odds` its chance to be drawn.
 
-    def __init__(self, sample: Sample, mean: Floats, std: Floats, caution: float) -> None:
-        order = np.argsort(mean / std)
+    `evidence` is a pf that real trials have shown, which may be more than the surrogate sees.
+    """
+
+    def __init__(self, sample: Sample, prediction: Prediction, caution: float, evidence: float) -> None:
+        order = np.argsort(prediction.score)
         self.u, self.weights, self.local = sample.u[order], sample.weights[order], sample.local[order]
-        self.mean, self.std = mean[order], std[order]
-        self.failing = self.mean < 0
+        self.prediction = prediction[order]
+        self.failing = self.prediction.mean < 0
         self.pf = float(self.weights @ self.failing)
         # Multiples of pf out from the failure region. The body of the distribution is so much likelier than
         # the tail that the slightest doubt about it would swallow every trial; the probes attend to that.
-        self._rank = np.maximum(np.cumsum(self.weights) / max(self.pf, 1e-300), 1.0).clip(max=1e30)
-        self.doubt = expit(-1.7 * self.mean / (caution * self.std))
+        self._rank = np.maximum(np.cumsum(self.weights) / max(self.pf, evidence, 1e-300), 1.0).clip(max=1e30)
+        self.doubt = self.prediction.failure_chance(caution)
         self.p = np.where(self.failing, self.doubt, np.minimum(self.doubt, 0.5 * self._rank**-2.5))
         self.guess = np.where(self.p > 0.1, self.p, 0.0)
         informed = self.weights * np.sqrt(self.p * (1 - self.p + _LEAST_DOUBT))

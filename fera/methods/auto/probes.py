@@ -39,9 +39,12 @@ def spread(
     if n > 3:
         radii[~inner] = radius
     bound = min(REACH, max(5.0, 2 * radius / np.sqrt(n), radius if n < 4 else 0))
-    candidates = np.clip(directions * radii[:, None], -bound, bound)
-    if allowed is not None and (keep := allowed(candidates)).sum() >= count:
-        candidates, inner = candidates[keep], inner[keep]
+    bounds = bound * rng.uniform(0.9, 1, directions.shape)  # uneven, or equal values would look like a plateau
+    candidates = np.clip(directions * radii[:, None], -bounds, bounds)
+    for shrink in (1.0, 0.85, 0.7, 0.55, 0.4) if allowed else ():
+        if allowed and (keep := allowed(shrink * candidates)).sum() >= 3 * count:
+            candidates, inner = shrink * candidates[keep], inner[keep]
+            break
     squares = (candidates**2).sum(axis=1)
     gaps = (squares[:, None] - 2 * candidates @ taken[-500:].T + (taken[-500:] ** 2).sum(axis=1)).min(axis=1)
     picks = []
@@ -61,7 +64,7 @@ class Follower:
     def __init__(self, margins: Callable[[Indices], Floats], start: Floats, value: float, rng: np.random.Generator):
         self._margins, self._rng = margins, rng
         self.point, self.value = start, value
-        self._failures = [value] if not value >= 0 else []
+        self._plateaus: set[float] = set()
 
     @property
     def failing(self) -> bool:
@@ -77,7 +80,7 @@ class Follower:
         if self.failing:
             ranks = np.argsort(np.argsort(-np.abs(self.point)))
             sparse = [self.point * (ranks < 2**k) for k in range(n.bit_length() - 1)] if n > 3 else []
-            yield from self._try(np.array([*sparse, *np.outer([0.9, 0.7, 0.5], self.point)]))
+            yield from self._try(np.array([*sparse, *np.outer([1.05, 0.8, 0.6], self.point)]))
             if self._jumps():
                 yield from self._shorten()
         heading = np.zeros(n)
@@ -108,7 +111,7 @@ class Follower:
                 return
 
     def _jumps(self) -> bool:
-        return self.failing and (not np.isfinite(self.value) or self._failures.count(self.value) > 1)
+        return self.failing and (not np.isfinite(self.value) or self.value in self._plateaus)
 
     def _shorten(self) -> Generator[Floats, Indices, None]:
         """Bisect towards the origin, since orthogonal moves tell most from right on the limit."""
@@ -119,7 +122,8 @@ class Follower:
 
     def _values(self, points: Floats) -> Generator[Floats, Indices, Floats]:
         values = self._margins((yield np.clip(points, -REACH, REACH)))
-        self._failures += values[values < 0].tolist()
+        if ((values == self.value) & ((points != self.point) | (self.point == 0)).all(axis=1)).any():
+            self._plateaus.add(self.value)
         return values
 
     def _try(self, points: Floats) -> Generator[Floats, Indices, None]:

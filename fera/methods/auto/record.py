@@ -13,13 +13,18 @@ Asking = Generator[Floats, Indices, None]
 
 
 class TrialRecord:
-    """Points in standard normal space, the grid's first. `probe` marks those that were spread far and wide."""
+    """Points in standard normal space, the grid's first. 
+
+    `reach` is the radius over which a probe was spread, and zero for other trials. `stepped` marks the
+    trials made in following a probe, which lie too close together to test a surrogate.
+    """
 
     def __init__(self, grid: Grid, batch: Batch) -> None:
         self.grid = grid
         self.u = grid.u
         self.batch = Batch({}, batch.quantities)
-        self.probe: Flags = np.zeros(len(grid.u), dtype=bool)
+        self.stepped: Flags = np.zeros(len(grid.u), dtype=bool)
+        self.reach: Floats = np.zeros(len(grid.u))
 
     def __len__(self) -> int:
         return len(self.u)
@@ -29,5 +34,6 @@ class TrialRecord:
         self.u = np.vstack([self.u, u])
         old = self.batch.quantities
         self.batch = Batch({}, {key: np.concatenate([old[key], batch.quantities[key]]) for key in old})
-        self.probe = np.concatenate([self.probe, np.zeros(len(u), dtype=bool)])
+        self.reach = np.append(self.reach, np.zeros(len(u)))
+        self.stepped = np.append(self.stepped, np.zeros(len(u), dtype=bool))
         return rows

@@ -14,6 +14,7 @@ from fera.methods.auto.pool import Correction, Pool
 from fera.methods.auto.probes import Follower, probe_count, probe_radius, spread
 from fera.methods.auto.record import Asking, TrialRecord
 from fera.methods.auto.surrogate import Surrogate
+from fera.methods.auto.calibration import Calibration, Prediction
 from fera.methods.problem import Limit, System
 from fera.probability.arrays import Floats, Indices
 
@@ -51,12 +52,13 @@ class Search:
         self._limit, self._record, self._target, self._allowance, self._rng = limit, record, target_cov, allowance, rng
         self._n = record.u.shape[1]
         self._surrogate, self._explorer = Surrogate(limit, record, rng), Explorer(self._n, rng)
-        self._pf = guess
+        self._pf, self._evidence = guess, 0.0
         self._anchors: list[_Anchor] = []
         self._hints: list[Floats] = []
         self._followed: set[int] = set()
-        self._wasted = 0
-        self._errors: list[float] = []
+        self._neglected = False
+        self._wasted = self._discovery = 0
+        self._errors = Calibration()
         self.spent = 0
         self.correction: Correction | None = None
         self.verdict = ""
@@ -64,7 +66,7 @@ class Search:
 
     def run(self) -> Asking:
         n, record = self._n, self._record
-        first = min(10 + 2 * n, 40) - int(record.probe.sum())
+        first = min(10 + 2 * n, 40) - np.count_nonzero(record.reach)
         if first > 0:
             yield from self._probe(first, probe_radius(n, min(max(self._pf, 1e-5), 1e-3)), informed=False)
         if not (yield from self._break_monotony()):
@@ -76,7 +78,7 @@ class Search:
             needed = pool.trials_needed(0.85 * self._target)
             self._pf = pool.pf
             self.history.append((len(record), pool.pf))
-            if DEBUG: print(f"N={len(record)} pf={pool.pf:.3g} exp={pool.expected:.3g} need={needed:.0f} c={self._caution():.2f} poolcov={pool.own_variance**.5/max(pool.pf,1e-300):.2f} anch={[(round(float(np.linalg.norm(a.point)),1),a.rounds) for a in self._anchors]} allow={self._allowance()} v={np.round(next(iter(self._surrogate._models.values()))._view.kernel.log_variances)} d={np.linalg.norm(next(iter(self._surrogate._models.values()))._view.kernel.directions,axis=1).round(2)}")
+            if DEBUG: print(f"N={len(record)} pf={pool.pf:.3g} exp={pool.expected:.3g} need={needed:.0f} c={self._errors.factor:.2f} poolcov={pool.own_variance**.5/max(pool.pf,1e-300):.2f} anch={[(round(float(np.linalg.norm(a.point)),1),a.rounds) for a in self._anchors]}", [getattr(x.process,"_weights",[0])[:2] for ms in self._surrogate._models.values() for x in ms])
             if (yield from self._follow_a_lead()):
                 settled = 0
                 continue
@@ -86,7 +88,7 @@ class Search:
             settled = settled + 1 if steady and self._errors and not self._open_anchors() else 0
             size = self._batch_size()
             cheap = needed <= max(_LEAST_CORRECTION, 0.7 * self.spent)
-            stalled = settled > 1 and needed > needed_before - size and needed < 3 * self.spent
+            stalled = needed_before - 4 * size < needed < 7 * self.spent and len(self._errors) > 1.5 * size
             hurried = not minute and self._allowance() < min(needed, self.spent) + size + _LEAST_CORRECTION
             if not (hurried or (settled > 1 if minute else settled and (cheap or stalled))):
                 yield from self._learn(pool, size)
@@ -96,7 +98,7 @@ class Search:
                 self.verdict = "floor"
                 return
             else:
-                checked = not (self._missing_probes() or self._open_anchors())
+                checked = not (self._missing_probes() or self._open_anchors() or self._neglected)
                 if (yield from self._correct(density, hurried)):
                     self.verdict = "checked" if checked else ""
                     return
@@ -115,17 +117,10 @@ class Search:
         return self._pool(draw(density, self._rng, _POOL)), density
 
     def _pool(self, sample: Sample) -> Pool:
-        return Pool(sample, *self._surrogate.mean_and_std(sample.u), self._caution())
+        return Pool(sample, self._surrogate.predict(sample.u), self._errors.factor, self._evidence)
 
-    def _caution(self) -> float:
-        """How many times larger the surrogate's errors on fresh trials are than it claims."""
-        recent = self._errors[-max(16, len(self._errors) // 3) :]
-        return max(float(np.quantile(recent, 0.8)) / 1.28, 0.6) if recent else 1.5
-
-    def _note_errors(self, rows: Indices, mean: Floats, std: Floats) -> None:
-        actual = self._surrogate.actual(rows)
-        actual = np.where(np.isfinite(actual), actual, np.minimum(mean, -std))
-        self._errors += np.abs((actual - mean) / std).tolist()
+    def _note_errors(self, rows: Indices, prediction: Prediction) -> None:
+        self._errors.add(prediction, self._surrogate.actual(rows), self._surrogate.on_plateau(rows))
 
     def _batch_size(self) -> int:
         return int(min(max(6, self._n, 0.25 * self.spent), 200))
@@ -148,15 +143,15 @@ class Search:
         each = max(4, size // (2 * len(anchors))) if anchors else 0
         around = [a.point + min(1, 0.25 * n) * rng.standard_normal((each, n)) for a in anchors]
         points = np.clip(np.vstack([*around, points]), -REACH, REACH)
-        mean, std = self._surrogate.mean_and_std(points)
+        prediction = self._surrogate.predict(points)
         rows = yield from self._ask(points)
         if len(rows) < len(points):
             return
-        self._note_errors(rows[-size:], mean[-size:], std[-size:])
+        self._note_errors(rows[-size:], prediction[-size:])
         failed = ~(self._surrogate.actual(rows) >= 0)
         for index, anchor in enumerate(anchors):
             own = slice(index * each, (index + 1) * each)
-            missed = (failed[own] & (mean[own] >= 0)).sum()
+            missed = (failed[own] & (prediction.mean[own] >= 0)).sum()
             anchor.rounds = anchor.rounds - 1 if missed > 0.3 * failed[own].sum() else 0
 
     def _radius(self) -> float:
@@ -164,18 +159,17 @@ class Search:
 
     def _missing_probes(self) -> int:
         """Probes count only if they reach about as far as the present pf asks for."""
-        radii = np.linalg.norm(self._record.u[self._record.probe], axis=1)
-        count = probe_count(self._n)
-        if self._n <= 3:
-            missing = max(count - len(radii), 8 if radii.max(initial=0) < 0.85 * self._radius() else 0)
-        else:
-            missing = max(count - len(radii), count // 2 - int((radii > 0.8 * self._radius()).sum()))
+        reach, count = self._record.reach, probe_count(self._n)
+        far = count // (4 if self._n <= 3 else 2)
+        # Where one hidden failure was found there may be more, so probing starts over in part.
+        since = count // 2 - np.count_nonzero(reach[self._discovery :]) if self._discovery else 0
+        missing = int(max(count - np.count_nonzero(reach), far - (reach > 0.85 * self._radius()).sum(), since))
         return missing if missing > 3 else 0
 
     def _probe(self, count: int, radius: float, informed: bool) -> Asking:
         allowed = (lambda u: self._surrogate.mean(u) > 0) if informed else None
         rows = yield from self._ask(spread(count, radius, self._record.u, self._rng, allowed))
-        self._record.probe[rows] = True
+        self._record.reach[rows] = radius
 
     def _break_monotony(self) -> Generator[Floats, Indices, bool]:
         """Probe ever further while every trial has given the same safe margin. False if none ever differs."""
@@ -192,17 +186,21 @@ class Search:
     def _follow_a_lead(self) -> Generator[Floats, Indices, bool]:
         """Follow the probe that fell furthest below what the other trials predict. True if there was one."""
         record, surrogate = self._record, self._surrogate
-        rows = np.setdiff1d(np.flatnonzero(record.probe), list(self._followed))
-        if not len(rows) or self._wasted > max(40, 1.5 * self._n) / 2 or self._allowance() < 2 * self._n + 60:
+        rows = np.setdiff1d(np.flatnonzero(record.reach), list(self._followed))
+        if not len(rows):
             return False
-        (mean, std), actual = surrogate.left_out(rows), surrogate.actual(rows)
+        prediction, actual = surrogate.left_out(rows), surrogate.actual(rows)
+        mean, failed, plateau = prediction.mean, ~(actual >= 0), surrogate.on_plateau(rows)
         drop = mean - np.where(np.isfinite(actual), actual, -0.5)
         usual = np.median(np.abs(drop))
-        failed = ~(actual >= 0)
-        leads = (mean > 0) & np.where(failed, drop > 2 * usual, (actual < 0.6 * mean) & (drop > np.maximum(2.5 * std, 6 * usual)))
-        if not leads.any():
+        stark = (drop > np.maximum(2.5 * prediction.std, 6 * usual)) & (actual < 0.6 * mean)
+        stark = (mean > 0) & np.where(plateau, prediction.score > 1.5, stark)
+        mild = (mean > 0) & failed & (plateau | (drop > max(3 * usual, np.median(np.abs(mean)) / 3)))
+        leads = (stark & (self._wasted < 3 * self._n + 50)) | (mild & (self._wasted < 0.7 * self._n + 20))
+        self._neglected = bool((leads & failed).any())
+        if not leads.any() or self._allowance() < 2 * self._n + 60:
             return False
-        lead = int(np.argmax(np.where(leads, drop + 10 * failed, -np.inf)))
+        lead = int(np.argmax(np.where(leads, drop + 10 * failed + 5 * stark, -np.inf)))
         self._followed.add(int(rows[lead]))
         near, start = -float(ndtri(np.clip(self._pf, FLOOR, 0.1))), self.spent
         follower = Follower(surrogate.actual, record.u[rows[lead]], float(actual[lead]), self._rng)
@@ -214,7 +212,9 @@ class Search:
         try:
             points = next(steps)
             while len(points) <= self._allowance():
-                points = steps.send((yield from self._ask(points)))
+                ran = yield from self._ask(points)
+                record.stepped[ran] = True
+                points = steps.send(ran)
         except StopIteration:
             pass
         matters = follower.failing and ndtr(-0.8 * follower.radius) > 0.01 * max(self._pf, FLOOR)
@@ -222,6 +222,7 @@ class Search:
         if matters and not expected(follower.point):
             self._anchors.append(_Anchor(follower.point))
             self._hints.append(follower.point)
+            self._wasted, self._discovery = 0, len(record)
         else:
             self._wasted += self.spent - start
         return True
@@ -234,19 +235,20 @@ class Search:
             pool = self._pool(draw(density, self._rng, int(min(3 * _POOL * excess, _LARGEST_POOL))))
         correction = Correction(pool)
         least = max(_LEAST_CORRECTION, self.spent // 5)
-        size = max(least, 0.7 * pool.trials_needed(self._target))
+        size = max(least, 0.3 * pool.trials_needed(self._target))
         while True:
             picks = pool.draw(int(min(size, 400, self._allowance())), self._rng)
             rows = yield from self._ask(pool.u[picks])
             correction.add(picks, self._limit.margin(self._record.batch)[rows])
-            self._note_errors(rows, pool.mean[picks], pool.std[picks])
+            self._note_errors(rows, pool.prediction[picks])
             self.correction, done = correction, len(correction.picks)
             self.history.append((len(self._record), correction.high[0]))
             if DEBUG: print(f"  correct N={len(self._record)} n={done} pool={len(pool.u)} pf={correction.high[0]:.3g} cov={correction.cov:.3f} poolcov={pool.own_variance**.5/pool.expected:.3f} need={pool.trials_needed(.1):.0f}")
             if (correction.cov <= self._target and done >= least) or self._allowance() <= 0:
                 return True
             more = done * (min(correction.cov / self._target, 100) ** 2 - 1)
-            if not last and more > max(2 * _LEAST_CORRECTION, self.spent) and self._allowance() > self.spent:
+            if not last and more > max(2 * _LEAST_CORRECTION, 0.7 * self.spent) and self._allowance() > self.spent:
+                self._evidence = max(correction.high[0] - correction.high[1], 0.0)
                 return False
             size = np.clip(0.7 * more, max(10, done // 8), 2 * done)
 

@@ -1,184 +1,91 @@
 """A guess at a limit state's margin between the trials. It only decides where to run more."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fera.methods.auto.gaussian_process import GaussianProcess, Inputs, Kernel, tune
+from fera.methods.auto.calibration import Prediction
+from fera.methods.auto.classifier import Classifier
 from fera.methods.auto.record import TrialRecord
+from fera.methods.auto.regression import Regression
 from fera.methods.problem import Limit, System
-from fera.probability.arrays import Floats, Indices
-from fera.probability.separable import CutSplines
+from fera.probability.arrays import Flags, Floats, Indices
 
-# A larger grid would swamp the regression, so it enters through its cut functions instead.
-_GRID_POINTS_FITTED = 45
-_TUNING_POINTS = 350
-_FITTED_POINTS = 1000
-
-
-@dataclass(frozen=True)
-class _View:
-    """One scale on which to model a margin. Zero stays the limit, and the values are of about unit size."""
-
-    transform: Callable[[Floats], Floats]
-    splines: CutSplines | None
-    kernel: Kernel
-
-    def inputs(self, u: Floats) -> Inputs:
-        return Inputs(u, self.splines(u) if self.splines else u[:, :0])
-
-
-class MarginModel:
-    """The surrogate of one quantity's margin. `values` and `left_out` cover every trial, on the model's scale.
-
-    A trial without a value has none in `values`, but the model is made to call it a failure.
-    """
-
-    def __init__(self, limit: Limit, record: TrialRecord, rng: np.random.Generator) -> None:
-        self._limit, self._record, self._rng = limit, record, rng
-        self._chosen_at = 0
-        self._view: _View | None = None
-        self._imposed = np.zeros(0, dtype=np.intp)
-
-    def fit(self, hints: list[Floats]) -> None:
-        """`hints` are points towards which the margin is known to fall."""
-        record = self._record
-        margins = self._limit.margin(record.batch)
-        grid_size = len(record.grid.u)
-        usable = np.flatnonzero(np.isfinite(margins))
-        if grid_size > _GRID_POINTS_FITTED:
-            usable = usable[(usable == 0) | (usable >= grid_size)]
-        rows = np.union1d(usable, self._imposed)
-        tuned = self._some(rows, _TUNING_POINTS)
-        views = [self._view] if self._view else []
-        if len(rows) > 1.6 * self._chosen_at or not self._view:
-            views, self._chosen_at = self._views(margins, usable), len(rows)
-        if hints and self._view and len(self._view.kernel.directions):
-            views += [replace(view, kernel=_pointed(view.kernel, hints)) for view in views]
-        steps = 40 if len(tuned) < 150 else 20
-        scored = [self._tune(view, margins, tuned, steps) for view in views]
-        self._view = view = max(scored, key=lambda pair: pair[1])[0]
-        self.values = np.where(np.isfinite(margins), view.transform(margins), np.nan)
-        self._solve(view, self._some(rows, _FITTED_POINTS))
-        lost = np.setdiff1d(np.flatnonzero(np.isnan(self.values)), self._imposed)
-        if len(lost) and len(called_safe := lost[self.mean(record.u[lost]) > 0]):
-            self._imposed = np.union1d(self._imposed, called_safe)
-            self._solve(view, self._some(np.union1d(rows, called_safe), _FITTED_POINTS))
-
-    def transform(self, margins: Floats) -> Floats:
-        assert self._view
-        return self._view.transform(margins)
-
-    def mean(self, u: Floats) -> Floats:
-        assert self._view
-        return self._process.mean(self._view.inputs(u))
-
-    def mean_and_std(self, u: Floats) -> tuple[Floats, Floats]:
-        assert self._view
-        return self._process.mean_and_std(self._view.inputs(u))
-
-    def left_out(self, rows: Indices) -> tuple[Floats, Floats]:
-        """The mean and standard deviation at these trials, had each been left out."""
-        mean, std = self.mean_and_std(self._record.u[rows])
-        _, asked, fitted = np.intersect1d(rows, self._rows, return_indices=True)
-        mean[asked], std[asked] = self._process.left_out[fitted], self._process.left_out_std[fitted]
-        return mean, std
-
-    def _solve(self, view: _View, rows: Indices) -> None:
-        self._rows = rows
-        self._process = GaussianProcess(view.kernel, view.inputs(self._record.u[rows]), _filled(self.values[rows]))
-
-    def _tune(self, view: _View, margins: Floats, rows: Indices, steps: int) -> tuple[_View, float]:
-        """The tuned view, and its evidence in terms of the margins themselves."""
-        known = np.isfinite(margins[rows])
-        values = np.where(known, view.transform(margins[rows]), np.nan)
-        kernel, evidence = tune(view.kernel, view.inputs(self._record.u[rows]), _filled(values), steps)
-        at = margins[rows][known]
-        step = 1e-7 * (np.abs(at) + _size(at))
-        with np.errstate(all="ignore"):
-            slopes = (view.transform(at + step) - view.transform(at - step)) / (2 * step)
-            return replace(view, kernel=kernel), evidence + np.log(np.fmax(slopes, 1e-300)).sum()
-
-    def _views(self, margins: Floats, rows: Indices) -> list[_View]:
-        """The margin itself, the margin with its extremes tamed, and the logarithm of a one-signed quantity."""
-        limit, known = self._limit, margins[np.isfinite(margins)]
-        knee = _size(known) / 2
-        shapes: list[Callable[[Floats], Floats]] = [lambda m: m, lambda m: np.arcsinh(m / knee)]
-        reach = -limit.threshold if limit.above else limit.threshold  # 1 + m / reach is quantity / threshold
-        if reach and (known / reach > -1).all():
-            shapes.append(lambda m: np.sign(reach) * np.log(np.maximum(1 + m / reach, 1e-9)))
-        kernel = self._view.kernel if self._view else Kernel.start(self._record.u.shape[1], self._rng)
-        return [self._scaled(shape, margins, rows, kernel) for shape in shapes]
-
-    def _scaled(self, shape: Callable[[Floats], Floats], margins: Floats, rows: Indices, kernel: Kernel) -> _View:
-        shaped = shape(margins[rows]) if len(rows) else np.ones(1)
-        unit = max(float(np.std(shaped)), _size(shaped) / 3)
-        grid, splines = self._record.grid, None
-        if len(grid.u) > _GRID_POINTS_FITTED:
-            values = _filled(np.where(np.isfinite(margins), shape(margins) / unit, np.nan)[: len(grid.u)])
-            splines = CutSplines(values[grid.rows] - values[0])
-        return _View(lambda m: shape(m) / unit, splines, kernel)
-
-    def _some(self, rows: Indices, most: int) -> Indices:
-        """The latest trials, which lie near the limit, and a draw from the earlier ones."""
-        if len(rows) <= most:
-            return rows
-        early = self._rng.choice(rows[: -most // 2], most - most // 2, replace=False)
-        return np.union1d(early, rows[-most // 2 :])
-
-
-def _size(values: Floats) -> float:
-    magnitudes = np.abs(values[values != 0])
-    return float(np.median(magnitudes)) if len(magnitudes) else 1.0
-
-
-def _filled(values: Floats) -> Floats:
-    return np.where(np.isnan(values), -0.5, values)
-
-
-def _pointed(kernel: Kernel, hints: list[Floats]) -> Kernel:
-    """The kernel with its weakest free directions turned towards the hints, and little else to lean on."""
-    directions = kernel.directions.copy()
-    for row, hint in zip(np.argsort(np.linalg.norm(directions, axis=1)), reversed(hints), strict=False):
-        directions[row] = 0.6 * hint / max(float(np.linalg.norm(hint)), 1e-9)
-    variances = kernel.log_variances.copy()
-    variances[5] = max(variances[5], -1.0)
-    return Kernel(variances, kernel.log_rates - 1, directions)
+Model = Regression | Classifier
 
 
 class Surrogate:
-    """A limit state's models, one for each quantity, joined as the limit state joins the real margins."""
+    """Each quantity has a regression if its margin varies, and a classifier if some trials fail on a plateau.
+
+    They are joined as the limit state joins the real margins.
+    """
 
     def __init__(self, limit: Limit | System, record: TrialRecord, rng: np.random.Generator) -> None:
         self._limit, self._record = limit, record
-        self._models = {part.key: MarginModel(part, record, rng) for part in limit.parts}
+        self._regressions = {part.key: Regression(part, record, rng) for part in limit.parts}
+        self._classifiers = {part.key: Classifier(record, rng) for part in limit.parts}
+        self._models: dict[str, list[Model]] = {}
 
     def fit(self, hints: list[Floats]) -> None:
-        for model in self._models.values():
-            model.fit(hints)
+        for part in self._limit.parts:
+            margins = part.margin(self._record.batch)
+            plateau = _plateau(margins, self._record.u)
+            rest = margins[~plateau]
+            self._models[part.key] = models = []
+            if not plateau.any() or (len(rest) and rest.min() < rest.max()):
+                self._regressions[part.key].fit(np.where(plateau, np.nan, margins), hints)
+                models.append(self._regressions[part.key])
+            if plateau.any():
+                self._classifiers[part.key].fit(plateau, margins >= 0)
+                models.append(self._classifiers[part.key])
 
     def actual(self, rows: Indices) -> Floats:
         """The real margins on the surrogate's scale: -inf for a collapse, NaN where there is no answer."""
-        batch, values = self._record.batch, {}
+        values = {}
         for part in self._limit.parts:
-            margins = part.margin(batch)[rows]
-            values[part.key] = np.where(np.isfinite(margins), self._models[part.key].transform(margins), margins)
+            margins, model = part.margin(self._record.batch)[rows], self._models[part.key][0]
+            scaled = model.transform(margins) if isinstance(model, Regression) else np.sign(margins)
+            values[part.key] = np.where(np.isfinite(margins), scaled, margins)
         return self._limit.join(values)
 
+    def on_plateau(self, rows: Indices) -> Flags:
+        return _plateau(self._limit.margin(self._record.batch), self._record.u)[rows]
+
     def mean(self, u: Floats) -> Floats:
-        return self._limit.join({key: model.mean(u) for key, model in self._models.items()})
+        return self._limit.join(
+            {key: np.min([m.process.mean(m.inputs(u)) for m in models], axis=0) for key, models in self._models.items()}
+        )
 
-    def mean_and_std(self, u: Floats) -> tuple[Floats, Floats]:
-        return self._joined({key: model.mean_and_std(u) for key, model in self._models.items()})
+    def predict(self, u: Floats) -> Prediction:
+        return self._deciding(lambda model: model.process.mean_and_std(model.inputs(u)))
 
-    def left_out(self, rows: Indices) -> tuple[Floats, Floats]:
-        return self._joined({key: model.left_out(rows) for key, model in self._models.items()})
+    def left_out(self, rows: Indices) -> Prediction:
+        """The prediction at each of these trials, had it been left out."""
 
-    def _joined(self, predictions: dict[str, tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
-        """The prediction of the quantity that is likeliest to decide."""
-        means, stds = (np.array(side) for side in zip(*predictions.values(), strict=True))
-        scores = means / stds
-        deciding = np.argmax(scores == self._limit.join(dict(zip(predictions, scores, strict=True))), axis=0)
-        points = np.arange(means.shape[1])
-        return means[deciding, points], stds[deciding, points]
+        def predict(model: Model) -> tuple[Floats, Floats]:
+            mean, std = model.process.mean_and_std(model.inputs(self._record.u[rows]))
+            _, asked, fitted = np.intersect1d(rows, model.rows, return_indices=True)
+            mean[asked], std[asked] = model.process.left_out[fitted], model.process.left_out_std[fitted]
+            return mean, std
+
+        return self._deciding(predict)
+
+    def _deciding(self, predict: Callable[[Model], tuple[Floats, Floats]]) -> Prediction:
+        """At each point, the prediction of the model that is likeliest to decide."""
+        keyed = [(key, model) for key, models in self._models.items() for model in models]
+        means, stds = (np.array(side) for side in zip(*(predict(model) for _, model in keyed), strict=True))
+        scores, keys = means / stds, np.array([key for key, _ in keyed])
+        joined = self._limit.join({key: scores[keys == key].min(axis=0) for key in self._models})
+        deciding, points = np.argmax(scores == joined, axis=0), np.arange(len(joined))
+        sign_only = np.array([isinstance(model, Classifier) for _, model in keyed])
+        return Prediction(means[deciding, points], stds[deciding, points], sign_only[deciding])
+
+
+def _plateau(margins: Floats, u: Floats) -> Flags:
+    """Trials that give no value, or that fail with the very value of a trial that shares no coordinate."""
+    values, counts = np.unique(margins[np.isfinite(margins)], return_counts=True)
+    plateau = ~np.isfinite(margins) | ((len(values) == 2) & (margins < 0))
+    for value in values[(values < 0) & (counts > 1)]:
+        alike = margins == value
+        plateau |= alike & (u[alike] != u[alike][-1]).all(axis=1).any()
+    return plateau
