@@ -13,9 +13,7 @@ def rows() -> Iterator[Row]:
     means = []
 
     def python(*arguments: str) -> bytes:
-        return subprocess.run(
-            [sys.executable, "-m", *arguments], cwd=ROOT, check=True, capture_output=True
-        ).stdout
+        return subprocess.run([sys.executable, "-m", *arguments], cwd=ROOT, check=True, capture_output=True).stdout
 
     def with_fera() -> None:
         with tempfile.TemporaryDirectory() as out:

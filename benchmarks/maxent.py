@@ -48,9 +48,7 @@ def rows() -> Iterator[Row]:
         ratio >= 50,
     )
     excess = cuts.maxent().entropy - simplex_entropy(cuts)
-    yield Row(
-        "its entropy less Nelder-Mead's", f"{excess:.1e}", f"at most {SAME_ENTROPY:g}", excess <= SAME_ENTROPY
-    )
+    yield Row("its entropy less Nelder-Mead's", f"{excess:.1e}", f"at most {SAME_ENTROPY:g}", excess <= SAME_ENTROPY)
 
 
 if __name__ == "__main__":

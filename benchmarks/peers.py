@@ -53,13 +53,9 @@ def openturns_runs(case: Case) -> Runs:
         "lognormal": lambda mean, std: ot.LogNormalMuSigma(mean, std).getDistribution(),
         "exponential": lambda mean, std: ot.Exponential(1 / std, mean - std),
     }
-    joint = ot.JointDistribution(
-        [kinds[v["distribution"]](v["mean"], v["std"]) for v in case.variables.values()]
-    )
+    joint = ot.JointDistribution([kinds[v["distribution"]](v["mean"], v["std"]) for v in case.variables.values()])
     g = ot.PythonFunction(joint.getDimension(), 1, func_sample=lambda x: box(x)[:, None])
-    g.setGradient(
-        ot.NonCenteredFiniteDifferenceGradient(joint.getStandardDeviation() * 1e-6, g.getEvaluation())
-    )
+    g.setGradient(ot.NonCenteredFiniteDifferenceGradient(joint.getStandardDeviation() * 1e-6, g.getEvaluation()))
     event = ot.ThresholdEvent(ot.CompositeRandomVector(g, ot.RandomVector(joint)), ot.Less(), 0)
 
     def simulate(algorithm: Any, samples: int, block: int) -> Run:

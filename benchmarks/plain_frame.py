@@ -31,9 +31,7 @@ def grid() -> tuple[float, np.ndarray]:
     )
     nodes, _ = np.polynomial.hermite_e.hermegauss(5)
     factors = np.exp(np.outer(sigmas, nodes) - sigmas[:, None] ** 2 / 2)
-    cuts = [
-        [sway(means * np.where(np.arange(63) == i, factor, 1)) for factor in factors[i]] for i in range(63)
-    ]
+    cuts = [[sway(means * np.where(np.arange(63) == i, factor, 1)) for factor in factors[i]] for i in range(63)]
     return sway(means), np.array(cuts)
 
 

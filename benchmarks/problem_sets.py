@@ -39,13 +39,10 @@ PUBLISHED = (
             ("normal", 33.1, 3.31),
             ("normal", 0.036, 0.0036),
         ],
-        "15.59e4 - x1*x2**3/(2*x3**3)*(x4**2 - 4*x5*x6*x7**2 + x4*(x6 + 4*x5 + 2*x6*x7))"
-        "/(x4*x5*(x4 + x6 + 2*x6*x7))",
+        "15.59e4 - x1*x2**3/(2*x3**3)*(x4**2 - 4*x5*x6*x7**2 + x4*(x6 + 4*x5 + 2*x6*x7))/(x4*x5*(x4 + x6 + 2*x6*x7))",
         0.00803,
     ),
-    _case(
-        "RP53", [("normal", 1.5, 1), ("normal", 2.5, 1)], "sin(2.5*x1) + 2 - (x1**2 + 4)*(x2 - 1)/20", 0.03133
-    ),
+    _case("RP53", [("normal", 1.5, 1), ("normal", 2.5, 1)], "sin(2.5*x1) + 2 - (x1**2 + 4)*(x2 - 1)/20", 0.03133),
     _case("RP54", [("exponential", 1, 1)] * 20, f"{_sum(1, 20)} - 8.951", 0.0009906),
     _case(
         "RP57",
@@ -121,9 +118,7 @@ FURTHER = (
         6.567e-05,
     ),
     # 1 - Phi(5.2) Phi(5.3)
-    _case(
-        "two-planes-100", [STANDARD] * 100, f"min(5.2 - {_sum(1, 64)}/8, 5.3 + {_sum(65, 100)}/6)", 1.575e-07
-    ),
+    _case("two-planes-100", [STANDARD] * 100, f"min(5.2 - {_sum(1, 64)}/8, 5.3 + {_sum(65, 100)}/6)", 1.575e-07),
     # Phi(-3.6) plus a noncentral chi-squared, as the regions are apart
     _case(
         "ball-and-plane-3",

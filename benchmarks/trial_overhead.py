@@ -32,9 +32,7 @@ def sway(x: np.ndarray) -> float:
 def bare_joblib() -> None:
     marginals = fera.Study.load(FRAME).marginals.values()
     u = np.random.default_rng(0).standard_normal((FRAME_TRIALS, 63))
-    points = np.transpose(
-        [marginal.from_normal(column) for marginal, column in zip(marginals, u.T, strict=True)]
-    )
+    points = np.transpose([marginal.from_normal(column) for marginal, column in zip(marginals, u.T, strict=True)])
     Parallel(n_jobs=2)(delayed(sway)(x) for x in points)
     get_reusable_executor().shutdown()  # so that both sides pay for starting their workers
 
@@ -50,18 +48,14 @@ def idle_trials(samples: int) -> None:
 def rows() -> Iterator[Row]:
     ours, bare = side_by_side(lambda: sample(fera.Study.load(FRAME), FRAME_TRIALS), bare_joblib)
     measured = f"{ours / bare:.2f} times ({ours:.1f} s, {bare:.1f} s)"
-    yield Row(
-        "1,000 frame trials with the store, against bare joblib", measured, "at most 1.10", ours / bare <= 1.1
-    )
+    yield Row("1,000 frame trials with the store, against bare joblib", measured, "at most 1.10", ours / bare <= 1.1)
     code = "from benchmarks.trial_overhead import idle_trials; idle_trials({})"
     (small, _), (large, memory) = (
         map(float, subprocess.check_output([sys.executable, "-c", code.format(count)]).split())
         for count in (10_000, 100_000)
     )
     yield Row("overhead a trial, 63 variables, one worker", f"{small:.2f} ms", "at most 2 ms", small <= 2)
-    yield Row(
-        "the same at 100,000 trials over 10,000", f"{large / small:.2f} times", "flat", large <= 1.1 * small
-    )
+    yield Row("the same at 100,000 trials over 10,000", f"{large / small:.2f} times", "flat", large <= 1.1 * small)
     yield Row("the parent's peak memory at 100,000 trials", f"{memory:.0f} MB", "under 500 MB", memory < 500)
 
 

@@ -114,9 +114,7 @@ def _frame(data: Any, columns: list[str]) -> "DataFrame":
 
 def _plain(value: Any) -> Any:
     if isinstance(value, MaxEnt):
-        return {
-            name: _plain(getattr(value, name)) for name in ("entropy", "exponents", "multipliers", "variable")
-        }
+        return {name: _plain(getattr(value, name)) for name in ("entropy", "exponents", "multipliers", "variable")}
     if isinstance(value, Record | TrialCounts):
         return {f.name: _plain(getattr(value, f.name)) for f in fields(value) if not f.name.startswith("_")}
     if isinstance(value, Mapping):

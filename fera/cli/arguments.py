@@ -40,16 +40,16 @@ def build_parser() -> ArgumentParser:
 
     method = ArgumentParser(add_help=False)
     method.add_argument("--method", help="auto (the default), mdrm, mc, lhs, form, sorm, central-point or subset")
-    method.add_argument("--samples", type=whole_number, metavar="N", help="the sample size of mc and lhs")
+    method.add_argument(
+        "--samples", type=whole_number, metavar="N", help="the sample size of mc, lhs or a subset level"
+    )
     method.add_argument("--target-cov", type=float, metavar="COV", help="the precision wanted of pf, as 0.1")
     method.add_argument("--max-trials", type=whole_number, metavar="N", help="the most trials to spend")
 
     run = command("run", "find a study's statistics and failure probabilities", study, method, output)
     run.add_argument("--trial", type=whole_number, metavar="ID", help="replay one trial of the last run")
     compare = command("compare", "set M-DRM and the study's method beside Monte Carlo", study, output)
-    compare.add_argument(
-        "--samples", type=whole_number, metavar="N", required=True, help="Monte Carlo samples"
-    )
+    compare.add_argument("--samples", type=whole_number, metavar="N", required=True, help="Monte Carlo samples")
     command("check", "validate a study, run its mean point and estimate the cost of a run", study, method)
     new = command("new", "list the bundled examples, copy one out, or draft a study for a script")
     new.add_argument("example", nargs="?", metavar="EXAMPLE")

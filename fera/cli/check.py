@@ -6,6 +6,7 @@ from argparse import Namespace
 from fera.cli.common import load_study, warn
 from fera.cli.run import ANALYSIS_FLAGS
 from fera.methods.grid import build_grid
+from fera.methods.problem import Limit
 from fera.probability.space import Space
 from fera.report.summary import METHOD_NAMES
 from fera.report.text import duration, number, printable, table
@@ -23,17 +24,13 @@ def execute(arguments: Namespace) -> int:
     if batch.responses:
         rows = [[name, number(values[0])] for name, values in batch.responses.items()]
         parts.append(table(["response", "at mean point"], rows))
-    if study.limit_states:
+    if limits := {name: limit for name, limit in session.limits.items() if isinstance(limit, Limit)}:
         rows = [
-            [
-                name,
-                number(batch.quantities[name][0]),
-                f"{'above' if limit.above else 'below'} {limit.threshold:g}",
-            ]
-            for name, limit in session.limits.items()
+            [name, number(batch.quantities[name][0]), f"{'above' if limit.above else 'below'} {limit.threshold:g}"]
+            for name, limit in limits.items()
         ]
         parts.append(table(["limit state", "at mean point", "fails"], rows))
-    wording, trials = _planned_trials(analysis, session.space)
+    wording, trials = _planned_trials(analysis, session.space, not study.model)
     cost = f"{METHOD_NAMES[analysis.method]} takes {wording}{trials:,} trials"
     if session.model:
         each, jobs = evaluator.seconds, session.model.executor.jobs
@@ -44,10 +41,14 @@ def execute(arguments: Namespace) -> int:
     return 0
 
 
-def _planned_trials(analysis: Analysis, space: Space) -> tuple[str, int]:
+def _planned_trials(analysis: Analysis, space: Space, cheap: bool) -> tuple[str, int]:
     if analysis.method == "mdrm":
         return "", len(build_grid(space, analysis.points).x)
-    if analysis.samples:
+    if analysis.samples and analysis.method in ("mc", "lhs"):
         return "", analysis.samples + 1
     assert analysis.max_trials
+    if analysis.method == "auto" and not cheap:  # the grid, and what the benchmark problems took beyond it
+        return "about ", min(
+            len(build_grid(space, analysis.points).x) + min(70 + 15 * space.size, 400), analysis.max_trials
+        )
     return "at most ", analysis.max_trials

@@ -30,9 +30,7 @@ def draft_study(script: Path, written_as: str) -> str:
         raise StudyError(f"not valid Python: {error.msg}", file=str(script), line=error.lineno) from None
     variables = list(_variable_lines(found))
     if not variables:
-        raise StudyError(
-            "no constant to vary; give the inputs names at the top level, as E = 200e9", file=str(script)
-        )
+        raise StudyError("no constant to vary; give the inputs names at the top level, as E = 200e9", file=str(script))
     outputs = _outputs(found)
     first = next(iter(outputs), "u")
     listed = ", ".join(f"{_key(name)} = {_quoted(text)}" for name, text in outputs.items())
@@ -114,17 +112,14 @@ def _outputs(found: Assignments) -> dict[str, str]:
     names = [
         name
         for name, statement in found.statements.items()
-        if statement.value
-        and _RESULT_CALLS.search(ast.unparse(statement.value))
-        and _is_one_number(statement.value)
+        if statement.value and _RESULT_CALLS.search(ast.unparse(statement.value)) and _is_one_number(statement.value)
     ]
     if names:
         return {name: name for name in names}
     calls = (
         f"ops.{ast.unparse(node).rpartition('.')[2]}"
         for node in ast.walk(found.tree)
-        if isinstance(node, ast.Call)
-        and re.fullmatch(r"[\w.]*node(Disp|Reaction)\(\d+, \d+\)", ast.unparse(node))
+        if isinstance(node, ast.Call) and re.fullmatch(r"[\w.]*node(Disp|Reaction)\(\d+, \d+\)", ast.unparse(node))
     )
     asked = {"_".join(re.findall(r"Disp|Reaction|\d+", call)).lower(): call for call in calls}
     return asked or {"u": "max(abs(ops.nodeDisp(node, 1)) for node in ops.getNodeTags())"}
@@ -137,9 +132,7 @@ def _is_one_number(expression: ast.expr) -> bool:
     function = f"{ast.unparse(expression.func).rpartition('.')[2]}("
     if not _RESULT_CALLS.fullmatch(function):
         return function in ("abs(", "max(", "min(", "float(", "sum(")
-    return function == "getLoadFactor(" or (
-        function.startswith(("node", "eleF")) and len(expression.args) == 2
-    )
+    return function == "getLoadFactor(" or (function.startswith(("node", "eleF")) and len(expression.args) == 2)
 
 
 def _key(name: str) -> str:

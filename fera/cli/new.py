@@ -31,9 +31,7 @@ def execute(arguments: Namespace) -> int:
     source, target = examples[arguments.example], Path(arguments.folder or arguments.example)
     files = {path.name: path.read_bytes() for path in sorted(source.iterdir()) if path.is_file()}
     _write_new(target, files)
-    commands = [
-        f"  fera run {shlex.quote((target / name).as_posix())}" for name in files if name.endswith(".toml")
-    ]
+    commands = [f"  fera run {shlex.quote((target / name).as_posix())}" for name in files if name.endswith(".toml")]
     print(printable("\n".join([f"Copied {arguments.example} to {target}. Next:", *commands])))
     return 0
 
@@ -44,11 +42,7 @@ def _draft(script: Path, folder_name: str | None) -> int:
     text = draft_study(script, Path(os.path.relpath(script.resolve(), folder.resolve())).as_posix())
     _write_new(folder, {name: text.encode()})
     study = shlex.quote((folder / name).as_posix())
-    print(
-        printable(
-            f"Drafted {study}. Put in your distributions, outputs and limits, then:\n  fera check {study}"
-        )
-    )
+    print(printable(f"Drafted {study}. Put in your distributions, outputs and limits, then:\n  fera check {study}"))
     return 0
 
 
@@ -60,9 +54,7 @@ def _bundled(name: str) -> Path:
 
 def _write_new(folder: Path, files: dict[str, bytes]) -> None:
     if taken := [name for name in files if (folder / name).exists()]:
-        raise FeraError(
-            f"{folder} already holds {', '.join(taken)}; nothing was written, choose another folder"
-        )
+        raise FeraError(f"{folder} already holds {', '.join(taken)}; nothing was written, choose another folder")
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():

@@ -26,9 +26,7 @@ def execute(arguments: Namespace) -> int:
 def _replay(study: Study, arguments: Namespace) -> int:
     folder = output_folder(study, arguments.out)
     if not (study.model and folder):
-        raise FeraError(
-            "--trial replays a model, and this study has only formulas; trials.csv has their values"
-        )
+        raise FeraError("--trial replays a model, and this study has only formulas; trials.csv has their values")
     inputs = stored_inputs(folder, arguments.trial)
     if not arguments.json:  # first, so that they are there to see if the trial hangs
         rows = [[name, repr(value)] for name, value in json.loads(inputs).items()]

@@ -34,9 +34,7 @@ def form(problem: Problem, settings: Settings) -> Findings:
 
 def sorm(problem: Problem, settings: Settings) -> Findings:
     """pf = Phi(-beta) prod (1 + k_i phi(beta)/Phi(-beta))^(-1/2) (Hohenbichler and Rackwitz 1988)."""
-    return _solve(
-        problem, settings, _Method("sorm", "SORM", "a paraboloid at one design point", _second_order)
-    )
+    return _solve(problem, settings, _Method("sorm", "SORM", "a paraboloid at one design point", _second_order))
 
 
 def central_point(problem: Problem, settings: Settings) -> Findings:

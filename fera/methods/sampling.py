@@ -43,7 +43,7 @@ def _draw_hypercube(rng: np.random.Generator, size: int, n: int) -> Floats:
 def _sample(problem: Problem, settings: Settings, method: str, draw: Draw) -> Findings:
     space, rng = problem.space, np.random.default_rng(settings.seed)
     at_mean = problem.evaluate(space.means[None]).responses
-    moments = {name: _Moments() for name in at_mean}
+    moments = {name: Moments() for name in at_mean}
     tallies = {name: _Tally(FailureMoments(space.size)) for name in problem.limits}
     largest_block = max(256, _BLOCK_NUMBERS // max(space.size, 8))
     budget = settings.samples or max(1, settings.max_trials - 1)
@@ -69,7 +69,7 @@ def _sample(problem: Problem, settings: Settings, method: str, draw: Draw) -> Fi
 
 
 @dataclass
-class _Moments:
+class Moments:
     """Mean and variance, merged block by block (Chan et al. 1979)."""
 
     count: int = 0
@@ -148,9 +148,7 @@ class _Tally:
                 "at one end and as failed at the other; trials.csv shows them"
             )
         if not self.failures:
-            remarks.append(
-                f"no sample failed, so pf is only known to be below {upper:.2g}; take more samples"
-            )
+            remarks.append(f"no sample failed, so pf is only known to be below {upper:.2g}; take more samples")
         elif self.cov() > target_cov:
             needed = self.total * (self.cov() / target_cov) ** 2
             remarks.append(

@@ -10,7 +10,7 @@ from scipy.special import stdtrit
 from fera.methods.findings import Findings, LimitStateResult, unresolved
 from fera.methods.importance import FailureMoments
 from fera.methods.problem import Batch, Limit, Problem, Settings, System
-from fera.methods.sampling import _Moments
+from fera.methods.sampling import Moments
 from fera.probability.arrays import Floats, Indices
 from fera.probability.intervals import binomial_interval
 from fera.probability.space import Space
@@ -33,7 +33,7 @@ def subset(problem: Problem, settings: Settings) -> Findings:
     """
     space, rng = problem.space, np.random.default_rng(settings.seed)
     at_mean = problem.evaluate(space.means[None]).responses
-    moments = {name: _Moments() for name in at_mean}
+    moments = {name: Moments() for name in at_mean}
     pools = {name: _Pool(FailureMoments(space.size)) for name in problem.limits}
     # As in Monte Carlo, a sample size that the user gave is honoured once, whatever it costs.
     sampler = _Sampler(problem, rng, math.inf if settings.samples else settings.max_trials)
@@ -243,9 +243,7 @@ class _Pool:
         if not self.possible.total:
             remarks.append(f"{self.stop}; pf is only known to be below {upper:.2g}")
         elif cov > target_cov:
-            remarks.append(
-                f"the CoV is {cov:.0%}, above the target of {100 * target_cov:g}%; raise max_trials"
-            )
+            remarks.append(f"the CoV is {cov:.0%}, above the target of {100 * target_cov:g}%; raise max_trials")
         return LimitStateResult(
             pf=self.pf,
             interval=(lower, upper),

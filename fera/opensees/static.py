@@ -1,5 +1,6 @@
 """Static analysis under load control."""
 
+from fera.errors import NotConverged
 from fera.opensees.loading import load
 from fera.opensees.stepping import Stepper
 
@@ -22,6 +23,10 @@ def static_analysis(steps: int = 10, *, tolerance: float = 1e-8, system: str = "
     ops.analysis("Static")
     for _ in range(int(steps)):
         stepper.advance(1 / int(steps))
+    # Rounding can hide a singular stiffness, and Newton then settles on an astronomical displacement.
+    size = max(1.0, *map(abs, ops.nodeBounds()))
+    if any(abs(value) > 1e6 * size for node in ops.getNodeTags() for value in ops.nodeDisp(node)):
+        raise NotConverged("the displacements dwarf the structure, so it is a mechanism; check its supports")
 
 
 def hold_loads() -> None:

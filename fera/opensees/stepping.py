@@ -23,9 +23,7 @@ class Stepper:
         ops.system(system)
         self._use(("Newton",), _ITERATIONS)
 
-    def advance(
-        self, size: float, after: Callable[[], None] = lambda: None, halvings: int = _HALVINGS
-    ) -> None:
+    def advance(self, size: float, after: Callable[[], None] = lambda: None, halvings: int = _HALVINGS) -> None:
         """Go on by `size`, calling `after` at each converged state. Raises NotConverged."""
         if self._attempt(size) == 0 or (halvings <= _HALVINGS - 2 and self._try_fallbacks(size)):
             after()

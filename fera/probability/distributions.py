@@ -180,9 +180,7 @@ class Beta(Marginal):
 
     def _from_normal(self, u: Floats) -> Any:
         a, b = self.alpha, self.beta
-        fraction = _quantiles(
-            u, lambda p: special.betaincinv(a, b, p), lambda p: special.betainccinv(a, b, p)
-        )
+        fraction = _quantiles(u, lambda p: special.betaincinv(a, b, p), lambda p: special.betainccinv(a, b, p))
         # SciPy's root finder can give up where the answer is within rounding of an end.
         fraction = np.where(np.isnan(fraction) & (np.abs(u) > 8), u > 0, fraction)
         return np.minimum(self.lower + fraction * (self.upper - self.lower), self.upper)

@@ -87,9 +87,7 @@ def truncate(parent: Marginal | float, lower: float, upper: float) -> Marginal |
                 "lower" if bounds[0] > 0 else "upper",
             )
     if not (math.isfinite(marginal.mean) and marginal.std > 0):
-        raise ParameterError(
-            "the distribution has no finite mean and spread; check it, or give lower and upper"
-        )
+        raise ParameterError("the distribution has no finite mean and spread; check it, or give lower and upper")
     return marginal
 
 
@@ -154,9 +152,7 @@ def _from_parameters(family: str, own: list[float], lower: float, upper: float) 
             return Normal(*own) if own[1] else own[0]
         case "lognormal":
             if own[0] > 700:
-                raise ParameterError(
-                    "mu is the mean of the logarithm; did you mean mean with cov or std?", "mu"
-                )
+                raise ParameterError("mu is the mean of the logarithm; did you mean mean with cov or std?", "mu")
             return Lognormal(*own) if own[1] else math.exp(own[0])
         case "uniform":
             return lower if lower == upper else Uniform(lower, upper)
@@ -181,9 +177,7 @@ def _beta(mean: float, std: float, lower: float, upper: float) -> Beta:
         )
     largest = math.sqrt((mean - lower) * (upper - mean))
     if std >= largest:
-        raise ParameterError(
-            f"on this support std must be below {largest:g}; lessen it, or widen the support"
-        )
+        raise ParameterError(f"on this support std must be below {largest:g}; lessen it, or widen the support")
     total, fraction = (largest / std) ** 2 - 1, (mean - lower) / (upper - lower)
     return Beta(total * fraction, total * (1 - fraction), lower, upper)
 

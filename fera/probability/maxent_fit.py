@@ -153,9 +153,7 @@ class _Dual:
         growth = rates[:, :, None] * self.far
         shift = np.maximum(growth.max(axis=1) - 300, 0)  # keeps the sign where the powers would overflow
         far_energy = (coefficients[:, None] @ np.expm1(growth - shift[:, None]))[:, 0]
-        one_peak &= (self.slope * self.far - far_energy < np.log(EDGE_DENSITY) - np.abs(self.far) / 20).all(
-            axis=1
-        )
+        one_peak &= (self.slope * self.far - far_energy < np.log(EDGE_DENSITY) - np.abs(self.far) / 20).all(axis=1)
         score = entropy + penalty
         good = converged & integrable & contained & one_peak & (score < bar)
         if not good.any():

@@ -73,4 +73,5 @@ def _binned(places: Floats, masses: Floats) -> Floats:
     places, masses = (np.interp(fine, np.arange(len(places)), values) for values in (places, masses))
     below, masses = np.floor(places).astype(int), masses / masses.sum()
     upper = masses * (places - below)
-    return np.bincount(below % _LATTICE, masses - upper, _LATTICE) + np.bincount((below + 1) % _LATTICE, upper, _LATTICE)
+    cells = np.concatenate([below, below + 1]) % _LATTICE
+    return np.asarray(np.bincount(cells, np.concatenate([masses - upper, upper]), _LATTICE), dtype=float)

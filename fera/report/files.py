@@ -23,9 +23,7 @@ def prepare_folder(folder: Path | None) -> Path | None:
     if folder:
         existing = next(path for path in [folder, *folder.parents] if os.path.exists(path))
         if not (existing.is_dir() and os.access(existing, os.W_OK)):
-            raise FeraError(
-                f"cannot write to {folder}: {existing} is not a writable folder; choose another --out"
-            )
+            raise FeraError(f"cannot write to {folder}: {existing} is not a writable folder; choose another --out")
     return folder
 
 
@@ -61,9 +59,7 @@ def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else ""
     # A spreadsheet would run such a text as a formula.
-    return (
-        f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
-    )
+    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
 
 
 @contextmanager

@@ -18,6 +18,7 @@ METHOD_NAMES = {
     "subset": "subset simulation",
 }
 _DRIVERS_SHOWN = 5
+_DESIGN_POINT_SHOWN = 12
 _COMPARED_LEVELS = (0.999, 0.99, 0.9, 0.5, 0.1, 0.01, 1e-3, 1e-4, 1e-5)
 
 
@@ -51,8 +52,11 @@ def _responses(responses: Mapping[str, ResponseResult]) -> Iterator[str]:
         if response.message:
             yield remark(f"{name}: {response.message}")
         if response.sensitivity:
-            shares = {variable: share["first"] for variable, share in response.sensitivity.items()}
-            yield remark(f"{name} varies with {_largest(shares)}")
+            singly, grouped = (
+                {variable: share["first"] for variable, share in shares.items()}
+                for shares in (response.sensitivity, response.group_sensitivity)
+            )
+            yield remark(f"{name} varies with {_drivers(singly, grouped)}")
 
 
 def _cov(response: ResponseResult) -> float | None:
@@ -61,17 +65,46 @@ def _cov(response: ResponseResult) -> float | None:
     return std / abs(mean) if mean and std is not None and std < 10 * abs(mean) else None
 
 
+def _drivers(singly: Mapping[str, float], grouped: Mapping[str, float]) -> str:
+    return _largest(singly) + (f"; in groups, {_largest(grouped)}" if len(grouped) < len(singly) else "")
+
+
 def _largest(shares: Mapping[str, float]) -> str:
     ranked = sorted(shares, key=lambda name: -shares[name])[:_DRIVERS_SHOWN]
-    return ", ".join(
-        f"{name} {shares[name]:.0%}" for name in ranked if shares[name] >= 0.005 or name == ranked[0]
-    )
+    return ", ".join(f"{name} {shares[name]:.0%}" for name in ranked if shares[name] >= 0.005 or name == ranked[0])
 
 
 def _limit_states(states: Mapping[str, LimitStateResult]) -> Iterator[str]:
     if states:
         yield table(["limit state", *_STATE_HEADER], ([name, *_state_cells(s)] for name, s in states.items()))
-        yield from (remark(f"{name}: {state.message}") for name, state in states.items() if state.message)
+        for name, state in states.items():
+            yield from (remark(f"{name}: {text}") for text in state_remarks(state))
+
+
+def state_remarks(state: LimitStateResult) -> Iterator[str]:
+    if state.message:
+        yield state.message
+    if (mdrm := state.estimates.get("mdrm")) is not None:
+        exact = f"{probability(state.estimates['mdrm_exact'])} by its exact distribution"
+        if state.status == "approximate":
+            yield f"M-DRM gives {probability(mdrm)} by MaxEnt, and {exact}"
+        else:
+            yield f"M-DRM alone gave {probability(mdrm)} ({exact}){_how_far(mdrm, state)}"
+    if state.importance:
+        yield f"failure is driven by {_drivers(state.importance, state.group_importance)}"
+    if 0 < len(state.design_point) <= _DESIGN_POINT_SHOWN:
+        yield "design point " + ", ".join(f"{name} = {number(x, 4)}" for name, x in state.design_point.items())
+
+
+def _how_far(figure: float, state: LimitStateResult) -> str:
+    if state.status != "converged" or not (state.pf and state.interval):
+        return ""
+    if state.interval[0] <= figure <= state.interval[1]:
+        return ", within the interval"
+    ratio, side = (figure / state.pf, "high") if figure > state.pf else (state.pf / max(figure, 1e-300), "low")
+    if ratio > 1000:
+        return f", far too {side}"
+    return f", {ratio:.1f} times too {side}" if ratio > 1.5 else f", {abs(figure / state.pf - 1):.0%} too {side}"
 
 
 _STATE_HEADER = ("pf", "beta", "95% interval", "status")
@@ -79,11 +112,7 @@ _STATE_HEADER = ("pf", "beta", "95% interval", "status")
 
 def _state_cells(state: LimitStateResult) -> list[str]:
     bounds = state.interval
-    pf = (
-        f"< {probability(bounds[1])}"
-        if bounds and not bounds[0] and state.pf is not None
-        else probability(state.pf)
-    )
+    pf = f"< {probability(bounds[1])}" if bounds and not bounds[0] and state.pf is not None else probability(state.pf)
     interval = " to ".join(map(probability, bounds)) if bounds else "-"
     return [pf, "-" if state.beta is None else f"{state.beta:.2f}", interval, state.status]
 
@@ -117,15 +146,10 @@ def _comparison(methods: Mapping[str, MethodComparison]) -> Iterator[str]:
         if levels := [level for level in _COMPARED_LEVELS if level in curves[METHOD_NAMES["mc"]]]:
             yield table(
                 [f"{response} exceeded with probability", *(f"{level:g}" for level in levels)],
-                (
-                    [name, *(number(curve.get(level), 4) for level in levels)]
-                    for name, curve in curves.items()
-                ),
+                ([name, *(number(curve.get(level), 4) for level in levels)] for name, curve in curves.items()),
             )
     for limit in methods["mc"].limit_states:
         states = {name: entry.limit_states[limit] for name, entry in named.items()}
-        rows = [
-            [n, *_state_cells(states[n]), error(e, "limit_states", limit, "pf")] for n, e in named.items()
-        ]
+        rows = [[n, *_state_cells(states[n]), error(e, "limit_states", limit, "pf")] for n, e in named.items()]
         remarks = [remark(f"{name}: {state.message}") for name, state in states.items() if state.message]
         yield "\n".join([table([f"limit state {limit}", *_STATE_HEADER, "error"], rows), *remarks])

@@ -8,9 +8,7 @@ from collections.abc import Iterable, Sequence
 def printable(text: str) -> str:
     """The text with control characters spelled out, so that it cannot steer the terminal."""
     return "".join(
-        c
-        if c in "\n\t" or unicodedata.category(c) not in ("Cc", "Cs")
-        else c.encode("unicode_escape").decode()
+        c if c in "\n\t" or unicodedata.category(c) not in ("Cc", "Cs") else c.encode("unicode_escape").decode()
         for c in text.replace("\r\n", "\n")
     )
 
@@ -41,9 +39,7 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     lines = [header, *rows]
     widths = [max(map(_width, column)) for column in zip(*lines, strict=True)]
     return "\n".join(
-        "  ".join(
-            cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)
-        ).rstrip()
+        "  ".join(cell + " " * (width - _width(cell)) for cell, width in zip(line, widths, strict=True)).rstrip()
         for line in lines
     )
 

@@ -34,9 +34,7 @@ def run(
     the cluster decides. Trials and results are kept in `out`: by default `results/<study name>/` beside the
     study file, and nowhere for a study built in code or for `out=False`.
     """
-    analysis = _analysis(
-        study, method=method, seed=seed, samples=samples, target_cov=target_cov, max_trials=max_trials
-    )
+    analysis = _analysis(study, method=method, seed=seed, samples=samples, target_cov=target_cov, max_trials=max_trials)
     folder = prepare_folder(output_folder(study, out))
     with Session(study, jobs=jobs, scheduler=scheduler, folder=folder, progress=progress) as session:
         result = session.analyse(analysis, session.evaluator())
@@ -75,9 +73,7 @@ def compare(
             )
             for method, result in results.items()
         }
-        warnings = tuple(
-            f"{method}: {text}" for method, result in results.items() for text in result.warnings
-        )
+        warnings = tuple(f"{method}: {text}" for method, result in results.items() for text in result.warnings)
         result = replace(results[own.method], comparison=comparison, warnings=warnings)
         write_results(result, folder)
     return result

@@ -70,9 +70,7 @@ class Evaluator:
             total = self._formula_endings.total()
             return TrialCounts(grid=grid, total=total, run=total, reused=0, **self._formula_endings)
         endings = Counter(self._ending(trial)[0] for trial in self._trials.values())
-        return TrialCounts(
-            grid=grid, total=len(self._trials), run=run, reused=len(self._trials) - run, **endings
-        )
+        return TrialCounts(grid=grid, total=len(self._trials), run=run, reused=len(self._trials) - run, **endings)
 
     def table(self) -> Columns:
         names = self._blocks[0] if self._blocks else ()
@@ -92,18 +90,14 @@ class Evaluator:
         if len(rows := np.flatnonzero(moved.sum(axis=1) == 1)):
             at_mean = model.trials_at(means[None])[0].outcome.outputs
             for row, column in zip(rows, moved[rows].argmax(axis=1).tolist(), strict=True):
-                self._changed[column] = (
-                    self._changed.get(column, False) or trials[row].outcome.outputs != at_mean
-                )
+                self._changed[column] = self._changed.get(column, False) or trials[row].outcome.outputs != at_mean
 
     def _ending(self, trial: Trial) -> tuple[str, str]:
         if trial.outcome.status == "ok" and trial.number in self._undefined:
             return "invalid", _NOT_FINITE
         return trial.outcome.status, trial.outcome.message
 
-    def _note_trials(
-        self, x: Floats, responses: dict[str, Floats], trials: list[Trial], undefined: Any
-    ) -> None:
+    def _note_trials(self, x: Floats, responses: dict[str, Floats], trials: list[Trial], undefined: Any) -> None:
         self._trials.update((trial.number, trial) for trial in trials)
         self._undefined.update(trials[row].number for row in np.flatnonzero(undefined))
         numbers, seconds = [t.number for t in trials], [round(t.outcome.seconds, 6) for t in trials]

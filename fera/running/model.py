@@ -43,17 +43,13 @@ class RunningModel:
         except ModelError as error:
             raise ModelError(str(study.error("model", f"could not be loaded: {error}"))) from None
         self.arguments, self.unread = (
-            script_arguments(study, model)
-            if model.script
-            else (function_arguments(study, model, signature), [])
+            script_arguments(study, model) if model.script else (function_arguments(study, model, signature), [])
         )
         self.ledger = Ledger(job, self.executor, signature.software, folder, progress)
         cleanup.callback(self.ledger.close)
         (first,) = self.trials_at(study.space.means[None])
         if first.outcome.status != "ok":
-            raise ModelError(
-                str(study.error("model", f"failed at the mean point, {first.outcome.explain()}"))
-            )
+            raise ModelError(str(study.error("model", f"failed at the mean point, {first.outcome.explain()}")))
         study.check_outputs(self.ledger.outputs)
 
     def trials_at(self, x: Floats) -> list[Trial]:
@@ -65,8 +61,7 @@ class RunningModel:
         columns = {name: np.transpose(values[name]) for name in self.arguments if name in random}
         constants = {name: _plain(values[name]) for name in self.arguments if name not in random}
         return self.ledger.get(
-            constants | {name: column[row].tolist() for name, column in columns.items()}
-            for row in range(len(x))
+            constants | {name: column[row].tolist() for name, column in columns.items()} for row in range(len(x))
         )
 
 
@@ -76,9 +71,7 @@ def _start(job: Job, jobs: int | None, scheduler: str | None, progress: Progress
     try:
         from fera.trials.cluster import ClusterExecutor
     except ModuleNotFoundError as error:
-        raise FeraError(
-            '--scheduler needs Dask: install fera\'s extra with pip install ".[cluster]"'
-        ) from error
+        raise FeraError('--scheduler needs Dask: install fera\'s extra with pip install ".[cluster]"') from error
     return ClusterExecutor(job, scheduler, progress.say)
 
 

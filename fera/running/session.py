@@ -4,6 +4,7 @@ import platform
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import asdict, replace
+from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from types import TracebackType
@@ -63,9 +64,7 @@ class Session:
 
     def analyse(self, analysis: Analysis, evaluator: Evaluator) -> Result:
         analysis = with_defaults(analysis, self.study)
-        problem = Problem(
-            self.space, self.limits, evaluator, not self.model, self._progress.expect, self._progress.say
-        )
+        problem = Problem(self.space, self.limits, evaluator, not self.model, self._progress.expect, self._progress.say)
         settings = Settings(**{key: value for key, value in asdict(analysis).items() if key != "method"})
         findings = method_named(analysis.method)(problem, settings)
         self._progress.close()
@@ -92,9 +91,7 @@ class Session:
 
     def warnings(self, evaluator: Evaluator) -> Iterator[str]:
         counts = evaluator.counts(grid=0, run=0)
-        if endings := [
-            f"{getattr(counts, status)} {status}" for status in STATUSES[1:] if getattr(counts, status)
-        ]:
+        if endings := [f"{getattr(counts, status)} {status}" for status in STATUSES[1:] if getattr(counts, status)]:
             replay = ", and --trial ID replays one" if self.model else ""
             yield f"of {counts.total} trials, {', '.join(endings)}; trials.csv says why{replay}"
         if idle := evaluator.idle_variables():
@@ -115,6 +112,7 @@ def with_defaults(analysis: Analysis, study: Study) -> Analysis:
     return replace(analysis, target_cov=analysis.target_cov or Settings.target_cov, max_trials=max_trials)
 
 
+@cache
 def versions() -> dict[str, str]:
     found = {"fera": fera.__version__, "python": platform.python_version()}
     for package in ("openseespy", "numpy", "scipy"):

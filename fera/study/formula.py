@@ -50,9 +50,7 @@ class Formula:
         if result.size != 1:
             return result
         # A formula of constants still answers once for each trial.
-        return np.full(
-            np.broadcast_shapes(result.shape, *{np.shape(v)[-1:] for v in values.values()}), result
-        )
+        return np.full(np.broadcast_shapes(result.shape, *{np.shape(v)[-1:] for v in values.values()}), result)
 
     def check_members(self, counts: Mapping[str, int]) -> None:
         """Check the indices, and that one number a trial comes out, given the names that have members."""
@@ -72,9 +70,7 @@ class Formula:
             else:
                 stack.append(step.name if isinstance(step, Load) and step.name in counts else None)
         if name := stack[0]:
-            raise StudyError(
-                f"{name} has {counts[name]} members; pick one, as in {name}[1], or use sum, min or max"
-            )
+            raise StudyError(f"{name} has {counts[name]} members; pick one, as in {name}[1], or use sum, min or max")
 
 
 def _apply(step: Apply, arguments: list[Any], spare: list[bool]) -> Any:

@@ -24,7 +24,9 @@ class Term:
         with checks.within("response"):
             Formula(self.response)
         checks.settle(
-            self, limit=checks.positive(self.limit, "limit"), exponent=checks.positive(self.exponent, "exponent")
+            self,
+            limit=checks.positive(self.limit, "limit"),
+            exponent=checks.positive(self.exponent, "exponent"),
         )
 
 

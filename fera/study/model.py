@@ -69,9 +69,7 @@ class Model:
         path = checks.text(os.fspath(script) if isinstance(script, os.PathLike) else script, "script")
         checks.settle(self, script=path, file=self._find(path, "script", os.path.isfile))
         if not self.outputs:
-            raise StudyError(
-                'say what to read when the script ends, as in { u = "ops.nodeDisp(4, 1)" }', "outputs"
-            )
+            raise StudyError('say what to read when the script ends, as in { u = "ops.nodeDisp(4, 1)" }', "outputs")
         if isinstance(self.outputs, Mapping):
             given = checks.table(self.outputs, "outputs")
         else:
@@ -84,9 +82,7 @@ class Model:
                 with warnings.catch_warnings(action="ignore"):
                     compile(self.expressions[name], name, "eval")
             except (SyntaxError, ValueError, RecursionError, MemoryError):
-                raise StudyError(
-                    f"{checks.shown(text)} is not a Python expression", f"outputs.{name}"
-                ) from None
+                raise StudyError(f"{checks.shown(text)} is not a Python expression", f"outputs.{name}") from None
 
     def _find(self, path: str, key: str, exists: Callable[[Path], bool]) -> Path:
         # A study written on Windows must run elsewhere too.

@@ -39,9 +39,7 @@ def apply_overrides(document: dict[str, Any], overrides: Mapping[str, object]) -
         table[path[-1]] = value
 
 
-def _check_new_entry(
-    section: str, name: str, known: Mapping[str, Any], overrides: Mapping[str, object]
-) -> None:
+def _check_new_entry(section: str, name: str, known: Mapping[str, Any], overrides: Mapping[str, object]) -> None:
     """Setting one key of an entry that does not exist is a slip, unless the overrides define the entry."""
     defining = {"variables": "distribution", "limit_states": "response"}.get(section)
     if defining and f"{section}.{name}.{defining}" not in overrides:

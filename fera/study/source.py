@@ -15,8 +15,7 @@ MAX_NESTING = 32
 
 # An unclosed string matches too, so that the scan stays linear on a broken file.
 _STRING = (
-    r'''"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?'''
-    + r"""|'''[\s\S]*?(?:'{3,5}|\Z)|'[^'\n]*'?"""
+    r'''"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?''' + r"""|'''[\s\S]*?(?:'{3,5}|\Z)|'[^'\n]*'?"""
 )
 _STRING_OR_COMMENT = re.compile(rf"{_STRING}|#.*")
 _TOKEN = re.compile(rf"{_STRING}|#.*|[\w+-]+|\S|\n")

@@ -171,9 +171,7 @@ class Study:
             for name in names:
                 key = f"{section}.{name}"
                 if not (NAME.fullmatch(name) and name.isidentifier()):
-                    raise StudyError(
-                        "a name is letters, digits and _, and starts with no digit; rename it", key
-                    )
+                    raise StudyError("a name is letters, digits and _, and starts with no digit; rename it", key)
                 if name == "pi":
                     raise StudyError("pi is built into formulas; remove it, or rename it", key)
                 if section == "responses" and name in self.variables:

@@ -64,9 +64,7 @@ class Variable:
             if _is_scipy(self.distribution):
                 marginal = _from_scipy(self.distribution, given)
             else:
-                checks.settle(
-                    self, distribution=checks.choice(self.distribution, "distribution", OWN_PARAMETERS)
-                )
+                checks.settle(self, distribution=checks.choice(self.distribution, "distribution", OWN_PARAMETERS))
                 marginal = make_marginal(self.distribution, given)
         except ParameterError as error:
             raise StudyError(str(error), error.parameter) from None
@@ -110,9 +108,7 @@ def _from_scipy(frozen: Any, given: Mapping[str, float]) -> Marginal | float:
         try:
             frozen = frozen()
         except TypeError:
-            raise StudyError(
-                "give the distribution its parameters, as in gamma(2.0)", "distribution"
-            ) from None
+            raise StudyError("give the distribution its parameters, as in gamma(2.0)", "distribution") from None
     for name in given:
         if name not in ("lower", "upper"):
             raise StudyError("a scipy.stats distribution carries its own parameters; remove this one", name)

@@ -53,9 +53,7 @@ def find_assignments(tree: ast.Module) -> Assignments:
         global_lines[name].append(line)
     for scope in ast.walk(tree):
         if isinstance(scope, _SCOPES):
-            shared = {
-                name for node in _own_nodes(scope) if isinstance(node, ast.Global) for name in node.names
-            }
+            shared = {name for node in _own_nodes(scope) if isinstance(node, ast.Global) for name in node.names}
             for name, line in _bindings(scope):
                 (global_lines if name in shared else local_lines)[name].append(line)
     statements = {
@@ -64,9 +62,7 @@ def find_assignments(tree: ast.Module) -> Assignments:
         if isinstance(node, ast.Assign | ast.AnnAssign) and node.value
         for name, _ in _bindings(node)
     }
-    read = {
-        node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)
-    }
+    read = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load)}
     return Assignments(tree, dict(global_lines), dict(local_lines), statements, frozenset(read))
 
 

@@ -35,9 +35,7 @@ class ClusterExecutor:
             self._client.register_plugin(_Host(self._name, replace(job, elsewhere=True)))
         except Exception as error:
             self._client.close()
-            raise FeraError(
-                f"the cluster at {address} cannot run fera; is it installed there? {error}"
-            ) from error
+            raise FeraError(f"the cluster at {address} cannot run fera; is it installed there? {error}") from error
         if not self._client.nthreads():
             say(f"Waiting for workers to join {address}.")
 
@@ -81,8 +79,7 @@ class ClusterExecutor:
             return future.result()
         except (CancelledError, asyncio.CancelledError, OSError) as error:
             raise FeraError(
-                f"lost the cluster at {self._address} ({error}); "
-                "finished trials are kept, and the same command resumes"
+                f"lost the cluster at {self._address} ({error}); finished trials are kept, and the same command resumes"
             ) from error
 
 

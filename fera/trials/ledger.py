@@ -22,9 +22,7 @@ class Trial:
 class Ledger:
     """The first trial is the mean point. Its `outputs` are expected of every other."""
 
-    def __init__(
-        self, job: Job, executor: Executor, software: str, folder: Path | None, progress: Progress
-    ) -> None:
+    def __init__(self, job: Job, executor: Executor, software: str, folder: Path | None, progress: Progress) -> None:
         self.run_count = 0
         self.outputs: tuple[str, ...] = ()
         self.dependencies = Dependencies(job.snapshot)
@@ -80,9 +78,7 @@ class Ledger:
         if outcome.status == "ok":
             self.outputs = self.outputs or tuple(outcome.outputs)
             if missing := [name for name in self.outputs if name not in outcome.outputs]:
-                return replace(
-                    outcome, status="invalid", outputs={}, message=f"output {missing[0]} is missing"
-                )
+                return replace(outcome, status="invalid", outputs={}, message=f"output {missing[0]} is missing")
         return outcome
 
 

@@ -110,9 +110,7 @@ class Worker:
             self.usable &= not self._worn_out()
         except (OSError, psutil.Error):
             self.usable = False
-        return replace(
-            outcome, message=self._as_original(outcome.message), log=self._take_log(), uses=self._uses
-        )
+        return replace(outcome, message=self._as_original(outcome.message), log=self._take_log(), uses=self._uses)
 
     def kill(self) -> None:
         self.usable = False

@@ -27,9 +27,7 @@ class ScriptModel:
     def __init__(self, setup: Setup, solver: SolverWatch) -> None:
         self._file, self._copy, self._solver = setup.recipe.file, setup.copy, solver
         self._source = Path(self._file).read_bytes()
-        self._outputs = {
-            name: compile(text, f"<output {name}>", "eval") for name, text in setup.recipe.outputs.items()
-        }
+        self._outputs = {name: compile(text, f"<output {name}>", "eval") for name, text in setup.recipe.outputs.items()}
         self._code: CodeType | None = None
         tree = parse_script(self._source, self._file)
         self._exit_lines = set(_unconditional_lines(tree.body))
@@ -65,9 +63,7 @@ class ScriptModel:
                 if name not in given:
                     raise FeraError(f"the script did not reach its assignment to {name}")
                 if scope.get(name, given[name]) is not given[name]:
-                    raise FeraError(
-                        f"the script replaced {name} after assigning it, as a later star import can"
-                    )
+                    raise FeraError(f"the script replaced {name} after assigning it, as a later star import can")
             if ops := self._solver.ops:
                 ops.remove("recorders")  # an envelope recorder writes only when closed
                 if ops.getNodeTags():
@@ -99,9 +95,7 @@ class ScriptModel:
             exec(code, scope)
         except SystemExit as stop:
             # exit() is a normal end where the script always reaches it; under a condition it is an abort.
-            frames = [
-                f for f in traceback.extract_tb(stop.__traceback__) if f.filename.startswith(self._copy)
-            ]
+            frames = [f for f in traceback.extract_tb(stop.__traceback__) if f.filename.startswith(self._copy)]
             if stop.code or len(frames) != 1 or frames[0].lineno not in self._exit_lines:
                 raise
 
@@ -110,9 +104,7 @@ class ScriptModel:
             return eval(code, {"ops": self._solver.ops} | scope)
         except NameError as error:
             hint = suggestion(error.name or "", [name for name in scope if not name.startswith("__")])
-            raise FeraError(
-                f"{code.co_filename.strip('<>')}: the script leaves no {error.name}{hint}"
-            ) from None
+            raise FeraError(f"{code.co_filename.strip('<>')}: the script leaves no {error.name}{hint}") from None
 
     def _asks_opensees(self, code: CodeType, scope: dict[str, Any]) -> bool:
         ops = self._solver.ops
@@ -148,9 +140,7 @@ def _shaped_like(name: str, value: Any, own: Any) -> Any:
     has_members = is_array or isinstance(own, list | tuple)
     if not isinstance(value, list):
         if has_members and isinstance(value, float):
-            raise FeraError(
-                f"the script's {name} has {len(own)} members; give the variable count = {len(own)}"
-            )
+            raise FeraError(f"the script's {name} has {len(own)} members; give the variable count = {len(own)}")
         return value
     if not has_members or len(own) != len(value):
         raise FeraError(f"the study's {name} has {len(value)} members, but the script sets it to {own!r:.80}")

@@ -55,9 +55,7 @@ class Store:
     def reuse(self, numbered: Iterable[tuple[int, bytes]]) -> dict[bytes, Outcome]:
         """Number these keys, and return the outcomes that are stored for them and need no second try."""
         found = {}
-        query = (
-            "SELECT status, outputs, message, seconds FROM trials WHERE model = ? AND key = ? AND NOT passing"
-        )
+        query = "SELECT status, outputs, message, seconds FROM trials WHERE model = ? AND key = ? AND NOT passing"
         with self._writing(), self._db:
             for number, key in numbered:
                 self._db.execute("INSERT INTO latest VALUES (?, ?, ?)", (number, self._model, key))
@@ -153,9 +151,7 @@ def _verify(path: Path) -> None:
                 if _checksum(*row) != checksum:
                     raise sqlite3.DatabaseError("a trial does not match its checksum")
     except (sqlite3.Error, TypeError, UnicodeError) as error:
-        if getattr(error, "sqlite_errorname", "").startswith(
-            ("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")
-        ):
+        if getattr(error, "sqlite_errorname", "").startswith(("SQLITE_FULL", "SQLITE_IOERR", "SQLITE_CANTOPEN")):
             raise FeraError(f"cannot open {path}: {error}. Is the disk full?") from error
         raise FeraError(f"{path} is damaged ({error}). {advice}") from error
 

@@ -92,9 +92,7 @@ class SolverWatch:
             "logFile": self._log_file,
             "wipe": self._wipe,
             "recorder": functools.partial(self._with_files, "written"),
-            **dict.fromkeys(
-                ("timeSeries", "pattern", "groundMotion"), functools.partial(self._with_files, "read")
-            ),
+            **dict.fromkeys(("timeSeries", "pattern", "groundMotion"), functools.partial(self._with_files, "read")),
             **dict.fromkeys(("uniaxialMaterial", "nDMaterial", "section"), self._without_nan),
         }
         for name, hook in hooks.items() if ops else ():

@@ -31,9 +31,7 @@ def test_run_prints_a_summary_and_writes_beside_the_study(study):
     assert all(word in printed for word in ("Träger", "50.5", "yielding", "approximate"))
     assert "solving" not in printed
     folder = study.parent / "results" / "bar"
-    assert json.loads((folder / "result.json").read_text())["responses"]["stress"]["mean"] == pytest.approx(
-        50.5
-    )
+    assert json.loads((folder / "result.json").read_text())["responses"]["stress"]["mean"] == pytest.approx(50.5)
     rows = read_csv(folder / "trials.csv")
     assert [int(row["trial"]) for row in rows] == list(range(1, 12))
     assert all(float(row["stress"]) == float(row["P"]) / float(row["A"]) for row in rows)
@@ -57,9 +55,7 @@ def test_compare_sets_the_methods_side_by_side(study):
     assert all(word in printed for word in ("M-DRM", "Monte Carlo", "exceeded with probability", "error"))
     methods = json.loads((study.parent / "results/bar/result.json").read_text())["comparison"]
     sampled = methods["mc"]["responses"]["stress"]["mean"]
-    assert methods["mdrm"]["relative_errors"]["responses"]["stress"]["mean"] == pytest.approx(
-        50.5 / sampled - 1
-    )
+    assert methods["mdrm"]["relative_errors"]["responses"]["stress"]["mean"] == pytest.approx(50.5 / sampled - 1)
 
 
 def test_check_runs_the_mean_point_and_writes_nothing(study):
@@ -85,9 +81,7 @@ def test_a_wrong_study_exits_2_with_its_cause(study, old, new, words):
     assert "Traceback" not in done.stderr and not done.stdout
 
 
-@pytest.mark.parametrize(
-    "flags", [["--jobs", "0"], ["--samples", "-5"], ["--method", "mcc"], ["--set", "oops"]]
-)
+@pytest.mark.parametrize("flags", [["--jobs", "0"], ["--samples", "-5"], ["--method", "mcc"], ["--set", "oops"]])
 def test_a_wrong_flag_exits_2(study, flags):
     assert "Traceback" not in command("run", study, *flags, status=2).stderr
 

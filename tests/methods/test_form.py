@@ -52,9 +52,7 @@ def columns(row, **distributions):
 
 def test_published_flutter_indices():
     for row in table("flutter"):
-        variables = columns(row, Uf="lognormal", Cb="normal", Ub="gumbel") | {
-            "Cf": variable("normal", 1, 0.05)
-        }
+        variables = columns(row, Uf="lognormal", Cb="normal", Ub="gumbel") | {"Cf": variable("normal", 1, 0.05)}
         for method, key in ("form", "checking_point_paper"), ("central-point", "central_point_recomputed"):
             beta = solve("Cf * Uf / Cb - Ub", variables, method).beta
             assert beta == pytest.approx(float(row[f"beta_{key}"]), abs=2e-4)

@@ -72,3 +72,18 @@ def test_a_load_that_is_not_a_number_never_converges():
     bar(("Elastic", 100.0), float("nan"))
     with pytest.raises(NotConverged):
         static_analysis(1)
+
+
+def test_a_mechanism_never_converges():
+    ops.wipe()
+    ops.model("basic", "-ndm", 2, "-ndf", 3)
+    ops.node(1, 0.0, 0.0)
+    ops.node(2, 3.0, 0.0)
+    ops.fix(1, 1, 1, 0)
+    ops.geomTransf("Linear", 1)
+    ops.element("elasticBeamColumn", 1, 1, 2, 0.01, 200e9, 1e-4, 1)
+    ops.timeSeries("Linear", 1)
+    ops.pattern("Plain", 1, 1)
+    ops.load(2, 0.0, -1e3, 0.0)
+    with pytest.raises(NotConverged):
+        static_analysis(1)

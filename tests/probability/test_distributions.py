@@ -69,9 +69,7 @@ def test_quantiles_have_the_moments_asked_for(family, log_mean, log_cov):
     marginal = make_marginal(family, {"mean": mean, "cov": cov} | support)
     u = np.linspace(-10, 10, 201)
     z = (marginal.from_normal(u) - mean) / (cov * mean)
-    assert [integrate.trapezoid(z**k * stats.norm.pdf(u), u) for k in (1, 2)] == pytest.approx(
-        [0, 1], abs=1e-5
-    )
+    assert [integrate.trapezoid(z**k * stats.norm.pdf(u), u) for k in (1, 2)] == pytest.approx([0, 1], abs=1e-5)
 
 
 def test_cov_takes_the_magnitude_of_the_mean_and_no_spread_is_a_constant():

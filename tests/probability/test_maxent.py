@@ -20,9 +20,7 @@ def cuts_of(distribution, points=11, scale=1.0):
 def test_normal_and_lognormal_tails_hold_far_out(exact, points, order):
     fit = cuts_of(exact, points).maxent(order)
     assert fit.entropy == pytest.approx(exact.entropy(), abs=1e-6)
-    assert (fit.cdf(exact.ppf(1e-12)) / 1e-12, fit.sf(exact.isf(1e-12)) / 1e-12) == pytest.approx(
-        (1, 1), 0.05
-    )
+    assert (fit.cdf(exact.ppf(1e-12)) / 1e-12, fit.sf(exact.isf(1e-12)) / 1e-12) == pytest.approx((1, 1), 0.05)
 
 
 @pytest.mark.parametrize(

@@ -40,9 +40,7 @@ def test_the_answer_is_the_local_one_though_a_dask_worker_is_killed(client, writ
     assert stored_trials(tmp_path / "dask")[0][0] < 300
     printed, complaints = process.communicate(timeout=120)
     assert process.returncode == 3, complaints
-    assert answer(json.loads(printed)) == answer(
-        run_json(study, *flags, "--out", tmp_path / "local", status=3)
-    )
+    assert answer(json.loads(printed)) == answer(run_json(study, *flags, "--out", tmp_path / "local", status=3))
     wait_for(lambda: all_gone(orphans), 10)
 
 
@@ -58,9 +56,7 @@ def test_the_models_files_travel_with_it(client, write, tmp_path):
             from parts import sibling
             return a * sibling.FACTOR * float(open("data/k.txt").read()) * len(Path(__file__).name)
     """
-    write(
-        "project/model.py", model.format(project=str(tmp_path / "project"), started=str(tmp_path / "started"))
-    )
+    write("project/model.py", model.format(project=str(tmp_path / "project"), started=str(tmp_path / "started")))
     write("project/parts/sibling.py", "FACTOR = 2")
     write("project/data/k.txt", "5")
     variables = 'a = { distribution = "normal", mean = 1, std = 0.1 }'
@@ -80,9 +76,7 @@ def test_trials_on_the_cluster_end_when_the_run_is_killed(client, write, tmp_pat
         f"import time\ndef model(load):\n    open({str(tmp_path / 'started')!r}, 'w')\n    time.sleep(99)",
     )
     variables = 'load = { distribution = "normal", mean = 1, std = 0.1 }'
-    process = start(
-        client, write("study.toml", f'[model]\nfunction = "model.py:model"\n[variables]\n{variables}')
-    )
+    process = start(client, write("study.toml", f'[model]\nfunction = "model.py:model"\n[variables]\n{variables}'))
     wait_for((tmp_path / "started").exists)
     running = trial_processes(client)
     process.kill()

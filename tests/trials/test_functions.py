@@ -46,9 +46,7 @@ def test_trials_run_in_as_many_other_processes_as_asked_for():
 
 
 def test_a_variable_that_only_formulas_use_costs_no_trials():
-    study = fera.Study(
-        variables={"a": STANDARD, "b": STANDARD}, model=lambda a: {"y": 2 * a}, responses={"z": "y + b"}
-    )
+    study = fera.Study(variables={"a": STANDARD, "b": STANDARD}, model=lambda a: {"y": 2 * a}, responses={"z": "y + b"})
     result = fera.run(study, method="mdrm", progress=False)
     assert (result.trials.grid, result.trials.total) == (11, 5)
     assert result.responses["z"].std == pytest.approx(5**0.5)

@@ -25,9 +25,7 @@ def test_a_thousand_trials_of_which_a_tenth_die_are_each_attributed_rightly(writ
         else:
             assert (row["status"], float(row["u"])) == ("ok", pytest.approx(float(row["load"]) / STIFFNESS))
     assert (met.total(), len(met)) == (100, len(MISHAPS))
-    assert all(
-        result["trials"][status] == count for status, count in Counter(r["status"] for r in rows).items()
-    )
+    assert all(result["trials"][status] == count for status, count in Counter(r["status"] for r in rows).items())
 
     stretch = result["limit_states"]["stretch"]  # 20% surely fail, and 10% may
     assert stretch["status"] == "unresolved"

@@ -10,9 +10,7 @@ def test_steel_frame_by_mdrm(tmp_path):
     result = run_json(MODELS / "steel_frame/pushover.toml", "--method", "mdrm", "--out", tmp_path)
     u13, roof = result["responses"]["u13"], result["limit_states"]["roof"]
     assert result["trials"]["grid"] == result["trials"]["ok"] == 316
-    assert [1000 * u13[key] for key in ("nominal", "mean", "std")] == pytest.approx(
-        [224.93, 238.45, 21.64], abs=0.01
-    )
+    assert [1000 * u13[key] for key in ("nominal", "mean", "std")] == pytest.approx([224.93, 238.45, 21.64], abs=0.01)
     assert u13["maxent"]["entropy"] == pytest.approx(-2.434, abs=5e-4)
     assert (roof["pf"], roof["status"]) == (pytest.approx(1.6e-5, rel=0.1), "approximate")
     rows = read_csv(tmp_path / "trials.csv")

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import expit, log_expit
 
-from fera.probability.arrays import Flags, Floats
+from fera.probability.arrays import Flags, Floats, Indices
 
 _LOGISTIC = 1.7  # a logistic curve of this slope follows the normal's, with heavier tails
 _FACTORS = np.geomspace(0.4, 100, 80)
@@ -19,8 +19,8 @@ class Prediction:
     std: Floats
     sign_only: Flags
 
-    def __getitem__(self, rows: object) -> "Prediction":
-        return Prediction(self.mean[rows], self.std[rows], self.sign_only[rows])  # type: ignore[index]
+    def __getitem__(self, rows: Indices | slice) -> "Prediction":
+        return Prediction(self.mean[rows], self.std[rows], self.sign_only[rows])
 
     @property
     def score(self) -> Floats:

@@ -32,7 +32,10 @@ class Explorer:
         """`known` points may fail. `anchors` are to be covered whatever the score says of them."""
         n, rng = self._n, self._rng
         origin = np.zeros((1, n))
-        general = [Component(0.08, origin, local=False), Component(0.07, origin, 1 + 5 / np.sqrt(n), local=False)]
+        general = [
+            Component(0.08, origin, local=False),
+            Component(0.07, origin, 1 + 5 / np.sqrt(n), local=False),
+        ]
         if len(anchors):
             general.append(Component(0.15, np.array(anchors)))
         walkers = self._walk(score, known)

@@ -13,7 +13,7 @@ from scipy.linalg import lapack
 from scipy.linalg.blas import dtrmm
 from scipy.optimize import minimize
 
-from fera.probability.arrays import Floats
+from fera.probability.arrays import Floats, Indices
 
 DIRECTIONS, _MOST_DIRECTIONS = 3, 10
 # Log variances, in this order: linear, squares, cut functions, wholes, cross products, Matern, and noise
@@ -33,8 +33,8 @@ class Inputs:
     u: Floats
     cuts: Floats
 
-    def __getitem__(self, rows: object) -> "Inputs":
-        return Inputs(self.u[rows], self.cuts[rows])  # type: ignore[index]
+    def __getitem__(self, rows: Indices | slice) -> "Inputs":
+        return Inputs(self.u[rows], self.cuts[rows])
 
     @property
     def features(self) -> list[Floats]:
@@ -63,12 +63,14 @@ class Kernel:
     """`log_rates` are of the inverse lengths, one a coordinate; `directions` has a row for each free one.
 
     A kernel that is not `flexible` has no free direction, and holds its variables' lengths together.
+    `emphasis` scales each variable first.
     """
 
     log_variances: Floats
     log_rates: Floats
     directions: Floats
     flexible: bool
+    emphasis: Floats | float = 1.0
 
     @classmethod
     def start(cls, n: int, flexible: bool, rng: np.random.Generator) -> "Kernel":
@@ -82,17 +84,24 @@ class Kernel:
         size = np.clip(len(new) + np.count_nonzero(lengths > 0.1), len(lengths), _MOST_DIRECTIONS)
         directions = np.vstack([*new, self.directions[np.argsort(-lengths)]])[:size]
         variances[_MATERN] = max(variances[_MATERN], -1.0)
-        return Kernel(variances, self.log_rates - 1, directions, self.flexible)
+        return replace(self, log_variances=variances, log_rates=self.log_rates - 1, directions=directions)
 
     def rough(self) -> "Kernel":
         """A start from which ripples can be learnt, where a smooth one would settle for calling them noise."""
-        return replace(self, log_variances=np.where(np.arange(_VARIANCES) == _MATERN, 0, _START), log_rates=np.ones_like(self.log_rates))
+        return replace(
+            self,
+            log_variances=np.where(np.arange(_VARIANCES) == _MATERN, 0, _START),
+            log_rates=np.ones_like(self.log_rates),
+        )
 
     def sharp(self) -> "Kernel":
         """For signs alone, which have no noise and say too little of the slope for the likelihood to keep it."""
         variances = np.where(np.arange(_VARIANCES) < _NOISE, self.log_variances, -17.0)
         variances[0] = max(variances[0], 0.0)
         return replace(self, log_variances=variances)
+
+    def view(self, inputs: Inputs) -> Inputs:
+        return Inputs(inputs.u * self.emphasis, inputs.cuts)
 
     def warp(self, inputs: Inputs) -> Floats:
         return np.hstack([inputs.coordinates * np.exp(self.log_rates), inputs.u @ self.directions.T])
@@ -104,7 +113,7 @@ class Kernel:
     def unpack(self, vector: Floats) -> "Kernel":
         variances, rates, rest = np.split(vector, [_VARIANCES, _VARIANCES + len(self.log_rates)])
         directions = rest.reshape(self.directions.shape) / (3 * np.sqrt(len(rates)))
-        return Kernel(variances, rates, directions, self.flexible)
+        return replace(self, log_variances=variances, log_rates=rates, directions=directions)
 
 
 def _usual_rate(n: int) -> float:
@@ -129,7 +138,7 @@ def _matern(a: Floats, b: Floats) -> Floats:
 
 
 def _cross(a: Floats, b: Floats) -> Floats:
-    return np.square(a @ (b.T / (3 * a.shape[1])))
+    return np.asarray(np.square(a @ (b.T / (3 * a.shape[1]))))
 
 
 def _noise_shapes(inputs: Inputs) -> Floats:
@@ -146,8 +155,11 @@ def _inverse_factor(matrix: Floats) -> Floats:
         jitter = 100 * jitter
 
 
-def tune(kernel: Kernel, inputs: Inputs, y: Floats, steps: int, known_noise: Floats | float = 0.0) -> tuple[Kernel, float]:
+def tune(
+    kernel: Kernel, inputs: Inputs, y: Floats, steps: int, known_noise: Floats | float = 0.0
+) -> tuple[Kernel, float]:
     """A better kernel, and its log posterior."""
+    inputs = kernel.view(inputs)
     features, coordinates, noises = inputs.features, inputs.coordinates, _noise_shapes(inputs)
     parts = np.array([*(f @ f.T for f in features), _cross(inputs.u, inputs.u)]).reshape(_MATERN, -1)
     size, n = inputs.u.shape
@@ -194,6 +206,7 @@ class GaussianProcess:
     """The posterior, given values y of about unit size. `left_out` predicts each y from all the others."""
 
     def __init__(self, kernel: Kernel, inputs: Inputs, y: Floats, known_noise: Floats | float = 0.0) -> None:
+        inputs = kernel.view(inputs)
         self._kernel, self._u = kernel, inputs.u
         self._variances = np.exp(kernel.log_variances)
         self._warped, self._features = kernel.warp(inputs), self._scaled_features(inputs)
@@ -207,12 +220,14 @@ class GaussianProcess:
         self._quadratic = (self._u.T * self._alpha) @ self._u * self._variances[_CROSS] / (3 * self._u.shape[1]) ** 2
 
     def mean(self, inputs: Inputs) -> Floats:
+        inputs = self._kernel.view(inputs)
         warped, rows = self._kernel.warp(inputs), _BLOCK // len(self._u)
         local = [_matern(warped[i : i + rows], self._warped) @ self._alpha for i in range(0, len(warped), rows)]
         trend = self._scaled_features(inputs) @ self._weights + (inputs.u @ self._quadratic * inputs.u).sum(axis=1)
         return np.asarray(trend + self._variances[_MATERN] * np.concatenate(local))
 
     def mean_and_std(self, inputs: Inputs) -> tuple[Floats, Floats]:
+        inputs = self._kernel.view(inputs)
         means, explained, rows = [], [], 4 * _BLOCK // len(self._u)
         for start in range(0, len(inputs.u), rows):
             covariance = self._covariance(inputs[start : start + rows])

@@ -10,7 +10,7 @@ from fera.methods.auto.mixture import Sample
 from fera.probability.arrays import Flags, Floats, Indices
 
 # Of the correcting trials: where the surrogate has doubts, just outside its failure region, and all around it.
-_SHARES = np.array([0.7, 0.18, 0.12])
+_SHARES = np.array([0.75, 0.15, 0.1])
 _LEAST_DOUBT = 0.02
 # The surrogate's own forecast of the variance counts as this many trials.
 _FORECAST_WEIGHT = 30
@@ -32,13 +32,13 @@ class Pool:
         # the tail that the slightest doubt about it would swallow every trial; the probes attend to that.
         self._rank = np.maximum(np.cumsum(self.weights) / max(self.pf, evidence, 1e-300), 1.0).clip(max=1e30)
         self.doubt = self.prediction.failure_chance(caution)
-        self.p = np.where(self.failing, self.doubt, np.minimum(self.doubt, 0.5 * self._rank**-2.5))
+        self.p = np.where(self.failing, self.doubt, np.minimum(self.doubt, 0.5 * self._rank**-3.0))
         self.guess = np.where(self.p > 0.1, self.p, 0.0)
         informed = self.weights * np.sqrt(self.p * (1 - self.p + _LEAST_DOUBT))
         shell = self.weights * ~self.failing * self._rank**-1.5 * (self._rank < 50)
         parts = np.array([informed, shell, ~self.failing & self.local])
         present = parts.sum(axis=1) > 0
-        self.odds = _SHARES[present] @ (parts[present] / parts[present].sum(axis=1, keepdims=True))
+        self.odds = (parts[present] * (_SHARES[present] / parts[present].sum(axis=1))[:, None]).max(axis=0)
         self.odds /= self.odds.sum()
 
     @property
@@ -97,7 +97,7 @@ class Correction:
         terms = (failed - pool.guess[self.picks]) * pool.weights[self.picks] / pool.odds[self.picks]
         seen = float(np.mean(terms**2))
         variance = max(seen, (count * seen + _FORECAST_WEIGHT * pool.forecast) / (count + _FORECAST_WEIGHT))
-        # One more mistake than was seen is always possible, so seeing none never gives an interval of no width.
-        unseen = (pool.expected / (_SHARES[0] * count)) ** 2
+        # Mistakes that were not seen are always possible, so seeing none never gives an interval of no width.
+        unseen = pool.expected**2 * ((_SHARES[0] * count) ** -2 + 0.06 / count)
         pf = float(pool.weights @ pool.guess + terms.mean())
         return min(max(pf, 0.0), 1.0), math.sqrt(variance / count + unseen + pool.own_variance)

@@ -11,6 +11,8 @@ from fera.probability.arrays import Flags, Floats, Indices
 # The chance that one probe lands beyond a plane that is as near as the known failures.
 _HIT_CHANCE = 0.10
 _GENERATIONS = 6
+# Up to this many variables trials can fill the space, and the surrogate can carry a far failure inwards.
+FEW_VARIABLES = 5
 
 
 def probe_count(n: int) -> int:
@@ -25,7 +27,11 @@ def probe_radius(n: int, pf: float) -> float:
 
 
 def spread(
-    count: int, radius: float, taken: Floats, rng: np.random.Generator, allowed: Callable[[Floats], Flags] | None = None
+    count: int,
+    radius: float,
+    taken: Floats,
+    rng: np.random.Generator,
+    allowed: Callable[[Floats], Flags] | None = None,
 ) -> Floats:
     """Points in a ball, each as far as can be from the others and from those `taken`.
 
@@ -41,8 +47,11 @@ def spread(
     bound = min(REACH, max(5.0, 2 * radius / np.sqrt(n), radius if n < 4 else 0))
     bounds = bound * rng.uniform(0.9, 1, directions.shape)  # uneven, or equal values would look like a plateau
     candidates = np.clip(directions * radii[:, None], -bounds, bounds)
-    for shrink in (1.0, 0.85, 0.7, 0.55, 0.4) if allowed else ():
-        if allowed and (keep := allowed(shrink * candidates)).sum() >= 3 * count:
+    for shrink in (1.0, 0.85, 0.7, 0.55, 0.4):
+        keep = allowed(shrink * candidates) if allowed else inner | True
+        # In many dimensions, a far failure that is expected may still belong to a mode that is misjudged.
+        keep |= n > FEW_VARIABLES and keep[~inner].mean() > 0.65
+        if keep.sum() >= 3 * count:
             candidates, inner = shrink * candidates[keep], inner[keep]
             break
     squares = (candidates**2).sum(axis=1)
@@ -131,7 +140,7 @@ class Follower:
         points = np.clip(points, -REACH, REACH)
         for point, value in zip(points, (yield from self._values(points)), strict=True):
             if not value >= 0:
-                better = not self.failing or np.linalg.norm(point) < self.radius
+                better = not self.failing or float(np.linalg.norm(point)) < self.radius
             else:
                 better = not self.failing and value < self.value
             if better:

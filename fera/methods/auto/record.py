@@ -13,7 +13,7 @@ Asking = Generator[Floats, Indices, None]
 
 
 class TrialRecord:
-    """Points in standard normal space, the grid's first. 
+    """Points in standard normal space, the grid's first.
 
     `reach` is the radius over which a probe was spread, and zero for other trials. `stepped` marks the
     trials made in following a probe, which lie too close together to test a surrogate.

@@ -1,7 +1,7 @@
 """The surrogate of a margin where it varies."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -26,7 +26,8 @@ class _Scale:
     """A scale on which to model a margin. Zero stays the limit, and the values are of about unit size."""
 
     transform: Shape
-    splines: CutSplines | None
+    splines: CutSplines | None = None
+    emphasis: Floats | float = 1.0
 
     def inputs(self, u: Floats) -> Inputs:
         return Inputs(u, self.splines(u) if self.splines else u[:, :0])
@@ -45,6 +46,7 @@ class Regression:
         self._kernels = [Kernel.start(n, flexible, rng) for flexible in (False, True)[n < _MANY_VARIABLES :]]
         self._processes: list[GaussianProcess] = []
         self._errors = np.array([1.0, 2.0])[: len(self._kernels)]
+        self._scale = _Scale(lambda margins: margins)
         self._seen = self._chosen_at = 0
 
     def fit(self, margins: Floats, hints: list[Floats]) -> None:
@@ -60,6 +62,7 @@ class Regression:
 
         def tuned_on(scale: _Scale, kernel: Kernel) -> tuple[float, Kernel, _Scale]:
             values, steps = scale.transform(margins[tuned]), 40 if len(tuned) < 150 else 18
+            kernel = kernel if kernel.flexible else replace(kernel, emphasis=scale.emphasis)
             kernel, evidence = tune(kernel, scale.inputs(u[tuned]), values, steps if kernel.flexible else steps // 2)
             return evidence + scale.log_stretch(margins[tuned]), kernel, scale
 
@@ -107,11 +110,14 @@ class Regression:
     def _scaled(self, shape: Shape, margins: Floats, rows: Indices) -> _Scale:
         shaped = shape(margins[rows])
         unit = max(float(np.std(shaped)), _size(shaped) / 3)
-        grid, splines = self._record.grid, None
-        if len(grid.u) > _GRID_POINTS_FITTED:
-            values = shape(margins[: len(grid.u)]) / unit
-            splines = CutSplines(np.nan_to_num(values[grid.rows] - values[0]))
-        return _Scale(lambda m: shape(m) / unit, splines)
+        grid = self._record.grid
+        if len(grid.u) <= _GRID_POINTS_FITTED:
+            return _Scale(lambda m: shape(m) / unit)
+        values = shape(margins[: len(grid.u)]) / unit
+        terms = np.nan_to_num(values[grid.rows] - values[0])
+        # Variables that matter alone are the likeliest to matter together.
+        effects = (terms**2).max(axis=1) + 1e-30
+        return _Scale(lambda m: shape(m) / unit, CutSplines(terms), np.sqrt(0.1 + 0.9 * effects / effects.mean()))
 
 
 def some_of(rows: Indices, most: int, rng: np.random.Generator) -> Indices:

@@ -1,20 +1,20 @@
 """One limit state's search: learn, probe, correct."""
 
 import math
-import os
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr, ndtri
 
+from fera.methods.auto.calibration import Calibration, Prediction
 from fera.methods.auto.explorer import FLOOR, REACH, Explorer
+from fera.methods.auto.leads import MANY_VARIABLES, rank_leads
 from fera.methods.auto.mixture import Component, Sample, draw
 from fera.methods.auto.pool import Correction, Pool
-from fera.methods.auto.probes import Follower, probe_count, probe_radius, spread
+from fera.methods.auto.probes import FEW_VARIABLES, Follower, probe_count, probe_radius, spread
 from fera.methods.auto.record import Asking, TrialRecord
 from fera.methods.auto.surrogate import Surrogate
-from fera.methods.auto.calibration import Calibration, Prediction
 from fera.methods.problem import Limit, System
 from fera.probability.arrays import Floats, Indices
 
@@ -23,7 +23,6 @@ _POOL = 4000
 _LARGEST_POOL = 80_000
 # With nothing but one value to go by, this many times the usual probes are spent before giving up.
 _FLAT_PATIENCE = 6
-DEBUG = os.environ.get("DEBUG")
 
 
 @dataclass
@@ -49,7 +48,13 @@ class Search:
         allowance: Callable[[], int],
         rng: np.random.Generator,
     ) -> None:
-        self._limit, self._record, self._target, self._allowance, self._rng = limit, record, target_cov, allowance, rng
+        self._limit, self._record, self._target, self._allowance, self._rng = (
+            limit,
+            record,
+            target_cov,
+            allowance,
+            rng,
+        )
         self._n = record.u.shape[1]
         self._surrogate, self._explorer = Surrogate(limit, record, rng), Explorer(self._n, rng)
         self._pf, self._evidence = guess, 0.0
@@ -78,8 +83,8 @@ class Search:
             needed = pool.trials_needed(0.85 * self._target)
             self._pf = pool.pf
             self.history.append((len(record), pool.pf))
-            if DEBUG: print(f"N={len(record)} pf={pool.pf:.3g} exp={pool.expected:.3g} need={needed:.0f} c={self._errors.factor:.2f} poolcov={pool.own_variance**.5/max(pool.pf,1e-300):.2f} anch={[(round(float(np.linalg.norm(a.point)),1),a.rounds) for a in self._anchors]}", [getattr(x.process,"_weights",[0])[:2] for ms in self._surrogate._models.values() for x in ms])
-            if (yield from self._follow_a_lead()):
+            # In many dimensions a lead is dear to follow, and is better judged after some trials near the limit.
+            if (len(self._errors) or n < MANY_VARIABLES) and (yield from self._follow_a_lead(density)):
                 settled = 0
                 continue
             minute = pool.pf < FLOOR / 2
@@ -100,7 +105,8 @@ class Search:
             else:
                 checked = not (self._missing_probes() or self._open_anchors() or self._neglected)
                 if (yield from self._correct(density, hurried)):
-                    self.verdict = "checked" if checked else ""
+                    enough = self.correction and len(self.correction.picks) >= _LEAST_CORRECTION
+                    self.verdict = "checked" if checked and enough else ""
                     return
                 settled = 0
 
@@ -123,7 +129,7 @@ class Search:
         self._errors.add(prediction, self._surrogate.actual(rows), self._surrogate.on_plateau(rows))
 
     def _batch_size(self) -> int:
-        return int(min(max(6, self._n, 0.25 * self.spent), 200))
+        return int(min(max(6, min(self._n, 25 + self._n / 2), 0.25 * self.spent), 400))
 
     def _open_anchors(self) -> list[_Anchor]:
         return [anchor for anchor in self._anchors if anchor.rounds]
@@ -136,7 +142,7 @@ class Search:
             points = np.array([rng.choice(levels[depth]) for depth in depths])
         else:
             near = pool.weights * pool.p * (1 - pool.p)
-            anywhere = pool.weights * pool.doubt * (1 - pool.doubt) if n < 6 else pool.odds
+            anywhere = pool.weights * pool.doubt * (1 - pool.doubt) if n <= FEW_VARIABLES else pool.odds
             picks = _apart(pool.u, [near, near, anywhere], size, rng)
             points = pool.u[picks]
         anchors = self._open_anchors()
@@ -168,7 +174,9 @@ class Search:
 
     def _probe(self, count: int, radius: float, informed: bool) -> Asking:
         allowed = (lambda u: self._surrogate.mean(u) > 0) if informed else None
-        rows = yield from self._ask(spread(count, radius, self._record.u, self._rng, allowed))
+        # In many dimensions, keeping away from all trials would shun the very directions that led near failure.
+        taken = self._record.u[:1] if self._n > FEW_VARIABLES else self._record.u
+        rows = yield from self._ask(spread(count, radius, taken, self._rng, allowed))
         self._record.reach[rows] = radius
 
     def _break_monotony(self) -> Generator[Floats, Indices, bool]:
@@ -183,27 +191,21 @@ class Search:
         self.verdict = "flat"
         return False
 
-    def _follow_a_lead(self) -> Generator[Floats, Indices, bool]:
-        """Follow the probe that fell furthest below what the other trials predict. True if there was one."""
+    def _follow_a_lead(self, density: list[Component]) -> Generator[Floats, Indices, bool]:
+        """Follow the most telling probe that has not been followed. True if there was one."""
         record, surrogate = self._record, self._surrogate
         rows = np.setdiff1d(np.flatnonzero(record.reach), list(self._followed))
-        if not len(rows):
-            return False
-        prediction, actual = surrogate.left_out(rows), surrogate.actual(rows)
-        mean, failed, plateau = prediction.mean, ~(actual >= 0), surrogate.on_plateau(rows)
-        drop = mean - np.where(np.isfinite(actual), actual, -0.5)
-        usual = np.median(np.abs(drop))
-        stark = (drop > np.maximum(2.5 * prediction.std, 6 * usual)) & (actual < 0.6 * mean)
-        stark = (mean > 0) & np.where(plateau, prediction.score > 1.5, stark)
-        mild = (mean > 0) & failed & (plateau | (drop > max(3 * usual, np.median(np.abs(mean)) / 3)))
-        leads = (stark & (self._wasted < 3 * self._n + 50)) | (mild & (self._wasted < 0.7 * self._n + 20))
-        self._neglected = bool((leads & failed).any())
-        if not leads.any() or self._allowance() < 2 * self._n + 60:
-            return False
-        lead = int(np.argmax(np.where(leads, drop + 10 * failed + 5 * stark, -np.inf)))
-        self._followed.add(int(rows[lead]))
         near, start = -float(ndtri(np.clip(self._pf, FLOOR, 0.1))), self.spent
-        follower = Follower(surrogate.actual, record.u[rows[lead]], float(actual[lead]), self._rng)
+        if len(rows):
+            centres = np.vstack([record.u[:0], *(part.means for part in density if part.local)])
+            distances = np.linalg.norm(centres, axis=1)
+            centres = centres[(distances > 0.7 * near) & (distances < near + 1)]
+            rows = rank_leads(surrogate, rows, record.u[rows], centres, self._wasted)
+        self._neglected = bool(len(rows))
+        if not len(rows) or self._allowance() < 2 * self._n + 60:
+            return False
+        self._followed.add(int(rows[0]))
+        follower = Follower(surrogate.actual, record.u[rows[0]], float(surrogate.actual(rows[:1])[0]), self._rng)
 
         def expected(point: Floats) -> bool:
             return bool(np.linalg.norm(point) < near + 3 and surrogate.mean(1.1 * point[None])[0] < 0)
@@ -218,7 +220,6 @@ class Search:
         except StopIteration:
             pass
         matters = follower.failing and ndtr(-0.8 * follower.radius) > 0.01 * max(self._pf, FLOOR)
-        if DEBUG: print("  follow", np.linalg.norm(record.u[rows[lead]]).round(1), actual[lead].round(2), mean[lead].round(2), "->", round(follower.radius,2), follower.value, self.spent-start, matters, expected(follower.point))
         if matters and not expected(follower.point):
             self._anchors.append(_Anchor(follower.point))
             self._hints.append(follower.point)
@@ -243,7 +244,6 @@ class Search:
             self._note_errors(rows, pool.prediction[picks])
             self.correction, done = correction, len(correction.picks)
             self.history.append((len(self._record), correction.high[0]))
-            if DEBUG: print(f"  correct N={len(self._record)} n={done} pool={len(pool.u)} pf={correction.high[0]:.3g} cov={correction.cov:.3f} poolcov={pool.own_variance**.5/pool.expected:.3f} need={pool.trials_needed(.1):.0f}")
             if (correction.cov <= self._target and done >= least) or self._allowance() <= 0:
                 return True
             more = done * (min(correction.cov / self._target, 100) ** 2 - 1)

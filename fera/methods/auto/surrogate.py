@@ -31,7 +31,8 @@ class Surrogate:
             margins = part.margin(self._record.batch)
             plateau = _plateau(margins, self._record.u)
             rest = margins[~plateau]
-            self._models[part.key] = models = []
+            models: list[Model] = []
+            self._models[part.key] = models
             if not plateau.any() or (len(rest) and rest.min() < rest.max()):
                 self._regressions[part.key].fit(np.where(plateau, np.nan, margins), hints)
                 models.append(self._regressions[part.key])

@@ -1,0 +1,128 @@
+"""A quick part of the benchmark, and what `auto` promises beyond accuracy."""
+
+import math
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import fera
+from benchmarks.auto import black_box
+from benchmarks.problem_sets import FURTHER, HARD, PUBLISHED
+from tests.support import MODELS, STANDARD, run_json
+
+tail = stats.norm.sf
+SMALL = [case for case in (*PUBLISHED, *HARD, *FURTHER) if case.study.space.size <= 6]
+
+
+def test_black_boxes_get_honest_answers():
+    runs = [black_box(case, seed=0) for case in SMALL]
+    assert not [run.case.name for run in runs if run.falsely_converged]
+    assert sum(run.holds_truth for run in runs) >= 0.9 * len(runs)
+    assert sum(run.converged for run in runs) >= 0.9 * len(runs)
+
+
+@pytest.mark.parametrize("case", [*PUBLISHED, *HARD], ids=lambda case: case.name)
+def test_formulas_go_on_to_one_percent(case):
+    state = fera.run(case.study, progress=False).limit_states["failure"]
+    assert (state.status, state.cov <= 0.01) == ("converged", True)
+    assert state.pf == pytest.approx(case.pf, rel=0.06)  # the references have a CoV of up to 2%
+
+
+def run(model, limits, variables="ab", **settings):
+    study = fera.Study(variables=dict.fromkeys(variables, STANDARD), model=model, limit_states=limits)
+    return fera.run(study, progress=False, **settings)
+
+
+def above(response, threshold):
+    return {"response": response, "fails_above": threshold}
+
+
+def holds(state, truth):
+    return state.interval[0] <= truth <= state.interval[1]
+
+
+def test_the_frame_is_corrected(tmp_path):
+    result = run_json(MODELS / "steel_frame/pushover.toml", "--out", tmp_path)
+    roof = result["limit_states"]["roof"]
+    assert (result["method"], roof["status"]) == ("auto", "converged")
+    assert roof["pf"] == pytest.approx(8.9e-5, rel=0.3)
+    assert roof["estimates"]["mdrm"] == pytest.approx(1.6e-5, rel=0.1)
+    assert roof["estimates"]["mdrm_exact"] == pytest.approx(1.8e-5, rel=0.1)
+    assert roof["group_importance"]["fy"] > 0.8
+
+
+def test_limit_states_share_trials_and_systems_are_judged_trial_by_trial():
+    limits = {
+        "first": above("p", 3),
+        "second": above("q", 2.5),
+        "either": {"any_of": ["first", "second"]},
+        "both": {"all_of": ["first", "second"]},
+    }
+    result = run(lambda a, b: {"p": a, "q": b}, limits)
+    truths = {"first": tail(3), "second": tail(2.5), "both": tail(3) * tail(2.5)}
+    truths["either"] = tail(3) + tail(2.5) - truths["both"]
+    assert all(holds(result.limit_states[name], truth) for name, truth in truths.items())
+    assert result.resolved
+    assert result.trials.total < 4 * run(lambda a, b: {"p": a}, {"first": limits["first"]}).trials.total
+
+
+def test_the_answer_depends_on_the_seed_and_not_on_the_jobs():
+    def answer(**settings):
+        return run(lambda a, b: a * b, {"high": above("response", 4)}, **settings).limit_states["high"]
+
+    assert answer(jobs=1) == answer(jobs=2) != answer(seed=1)
+
+
+@pytest.mark.parametrize("budget", [5, 9, 20, 45, 70])
+def test_a_spent_budget_is_unresolved_and_never_exceeded(budget):
+    result = run(lambda a, b: a + b, {"high": above("response", 5)}, max_trials=budget)
+    assert result.trials.total <= budget
+    assert result.limit_states["high"].status == "unresolved"
+    assert holds(result.limit_states["high"], tail(5 / math.sqrt(2)))
+
+
+@pytest.mark.parametrize("model", [lambda a, b: a + b, None])
+def test_a_minute_pf_is_reported_as_below_the_floor(model):
+    result = run(model, {"high": above("response" if model else "a + b", 15)})
+    state = result.limit_states["high"]
+    assert (state.status, state.interval) == ("converged", (0, 1e-12))
+    assert not model or result.trials.total < 100
+
+
+def test_a_pf_just_above_the_floor_is_found():
+    assert holds(run(lambda a, b: a + b, {"high": above("response", 9.3)}).limit_states["high"], tail(9.3 / 2**0.5))
+
+
+def test_a_response_that_never_varies_proves_nothing():
+    assert run(lambda a, b: 1, {"high": above("response", 2)}).limit_states["high"].status == "unresolved"
+
+
+def diverging_beyond(reach):
+    def model(a, b):
+        if b > reach:
+            raise fera.NotConverged
+        return {"y": a}
+
+    return model
+
+
+def test_trials_without_an_answer_matter_as_much_as_they_are_likely():
+    limits = {"high": above("y", 3)}
+    rare = run(diverging_beyond(4.3), limits).limit_states["high"]
+    assert rare.status == "converged" and holds(rare, tail(3))
+    common = run(diverging_beyond(2.5), limits).limit_states["high"]
+    assert common.status == "unresolved" and holds(common, tail(3)) and holds(common, tail(3) + tail(2.5))
+    collapse = run(fera.Model(diverging_beyond(2.5), on_not_converged="fail"), limits).limit_states["high"]
+    assert collapse.status == "converged" and holds(collapse, tail(3) + tail(2.5))
+
+
+@pytest.mark.parametrize("method", ["auto", "mc", "form"])
+def test_the_drivers_of_a_plane_are_its_squared_direction_cosines(method):
+    study = fera.Study(
+        variables={"x": STANDARD | {"count": 2}, "y": STANDARD, "idle": STANDARD},
+        limit_states={"high": above("x[1] + 2 * x[2] - 2 * y", 7.5)},
+    )
+    state = fera.run(study, method=method, samples=10**6, progress=False).limit_states["high"]
+    assert list(state.importance.values()) == pytest.approx(np.array([1, 4, 4, 0]) / 9, abs=0.02)
+    assert state.group_importance["x"] == pytest.approx(5 / 9, abs=0.02)
