@@ -2,13 +2,23 @@
 
 from typing import TYPE_CHECKING, Any
 
+from fera.opensees.dynamic import periods, rayleigh_damping, support_excitation, time_history, uniform_excitation
 from fera.opensees.loading import load
 from fera.opensees.static import hold_loads, static_analysis
 
 if TYPE_CHECKING:
     ops: Any
 
-__all__ = ["hold_loads", "ops", "static_analysis"]
+__all__ = [
+    "hold_loads",
+    "ops",
+    "periods",
+    "rayleigh_damping",
+    "static_analysis",
+    "support_excitation",
+    "time_history",
+    "uniform_excitation",
+]
 
 
 def __getattr__(name: str) -> Any:

@@ -1,0 +1,57 @@
+"""A ground motion."""
+
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from fera.probability.arrays import Floats
+
+GRAVITY = 9.80665
+
+
+@dataclass(frozen=True, eq=False)
+class GroundMotion:
+    """Acceleration in m/s2, from time zero, every `dt` seconds.
+
+    Where the motion varies in space, `supports` holds one motion a support, and `acceleration` is the first's.
+    """
+
+    acceleration: Floats = field(repr=False)
+    dt: float
+    name: str = ""
+    supports: tuple["GroundMotion", ...] = field(default=(), repr=False)
+
+    def __post_init__(self) -> None:
+        values = np.array(self.acceleration, dtype=float)
+        if values.ndim != 1 or len(values) < 2 or not np.isfinite(values).all():
+            raise ValueError("a ground motion needs a list of at least two finite accelerations")
+        if not 0 < self.dt < np.inf:
+            raise ValueError(f"dt must be positive, not {self.dt}")
+        values.flags.writeable = False
+        object.__setattr__(self, "acceleration", values)
+        object.__setattr__(self, "dt", float(self.dt))
+
+    @property
+    def duration(self) -> float:
+        return (len(self.acceleration) - 1) * self.dt
+
+    @property
+    def pga_g(self) -> float:
+        return float(np.abs(self.acceleration).max()) / GRAVITY
+
+    @property
+    def velocity(self) -> Floats:
+        return _integral(self.acceleration, self.dt)
+
+    @property
+    def displacement(self) -> Floats:
+        return _integral(self.velocity, self.dt)
+
+    def scaled(self, factor: float) -> "GroundMotion":
+        supports = tuple(support.scaled(factor) for support in self.supports)
+        return replace(self, acceleration=self.acceleration * factor, supports=supports)
+
+
+def _integral(values: Floats, dt: float) -> Floats:
+    """By trapezoids, as Newmark's average-acceleration rule integrates."""
+    return np.append(0.0, np.cumsum(values[1:] + values[:-1]) * dt / 2)
