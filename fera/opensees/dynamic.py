@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from fera.errors import NotConverged
@@ -40,22 +41,34 @@ def rayleigh_damping(ratio: float, first_period: float, second_period: float) ->
 
 def uniform_excitation(motion: "GroundMotion", direction: int, factor: float = 1.0) -> None:
     """Shake all supports alike. Displacements are then relative to the ground."""
-    tag = _free_tag()
+    ops, tag = load(), _free_tag()
+    if ops.getTime() != 0:
+        raise ValueError(f"a motion starts at time zero, but the time is {ops.getTime():.6g}; call hold_loads() first")
     _series(tag, motion.dt, factor * motion.acceleration)
-    load().pattern("UniformExcitation", tag, int(direction), "-accel", tag)
+    ops.pattern("UniformExcitation", tag, int(direction), "-accel", tag)
 
 
 def support_excitation(motions: Mapping[int, "GroundMotion"], direction: int, factor: float = 1.0) -> None:
-    """Move each support node by its own motion. Displacements are then absolute."""
+    """Move each support node by its own motion. Displacements are then relative to the mean of the motions.
+
+    The mean is a uniform excitation and only the rest is imposed, or damping on the mass would resist
+    the travel of the ground itself. A support that is not listed follows the mean.
+    """
+    if len({(motion.dt, len(motion.acceleration)) for motion in motions.values()}) != 1:
+        raise ValueError("the supports need motions of the same dt and length")
+    first, *others = motions.values()
+    mean = sum((motion.acceleration for motion in others), first.acceleration) / len(motions)
+    uniform_excitation(replace(first, acceleration=mean), direction, factor)
     ops, pattern = load(), _free_tag()
     ops.pattern("MultipleSupport", pattern)
     for index, (node, motion) in enumerate(motions.items()):
-        tags = [pattern + 3 * index + offset for offset in range(3)]
-        for tag, values in zip(tags, (motion.displacement, motion.velocity, motion.acceleration), strict=True):
-            _series(tag, motion.dt, factor * values)
+        rest, tag = replace(motion, acceleration=factor * (motion.acceleration - mean)), pattern + 3 * index
+        _series(tag, rest.dt, rest.displacement, "-useLast")
+        _series(tag + 1, rest.dt, rest.velocity)
+        _series(tag + 2, rest.dt, rest.acceleration)
         ops.remove("sp", int(node), int(direction))
-        ops.groundMotion(tags[0], "Plain", "-disp", tags[0], "-vel", tags[1], "-accel", tags[2])
-        ops.imposedMotion(int(node), int(direction), tags[0])
+        ops.groundMotion(tag, "Plain", "-disp", tag, "-vel", tag + 1, "-accel", tag + 2)
+        ops.imposedMotion(int(node), int(direction), tag)
 
 
 def time_history(
@@ -96,7 +109,7 @@ def _free_tag() -> int:
     return int(max([_FIRST_TAG, *(tag + 10_000 for tag in load().getPatterns())]))
 
 
-def _series(tag: int, dt: float, values: Iterable[float]) -> None:
+def _series(tag: int, dt: float, values: Iterable[float], *options: str) -> None:
     # A Path series is zero at its last sample, so that one is given twice.
     numbers = list(map(float, values))
-    load().timeSeries("Path", tag, "-dt", dt, "-values", *numbers, numbers[-1])
+    load().timeSeries("Path", tag, "-dt", dt, "-values", *numbers, numbers[-1], *options)

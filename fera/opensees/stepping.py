@@ -18,7 +18,7 @@ class Stepper:
         self._ops = ops = load()
         self._attempt, self._tolerance = attempt, float(tolerance)
         ops.wipeAnalysis()
-        ops.constraints("Transformation" if ops.getConstrainedNodes() else "Plain")
+        ops.constraints("Transformation")  # Plain would ignore imposed displacements
         ops.numberer("RCM")
         ops.system(system)
         self._use(("Newton",), _ITERATIONS)
