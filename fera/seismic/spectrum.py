@@ -1,0 +1,63 @@
+"""Elastic response spectra."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fera.errors import StudyError
+from fera.probability.arrays import Floats
+from fera.seismic.motion import GroundMotion
+
+# Looking this often misses at most 1 - cos(pi / 40), or 0.3%, of a peak.
+LOOKS_A_CYCLE = 40
+# An oscillator much faster than the record's step follows the ground, whose peaks are at the samples.
+MOST_LOOKS_A_STEP = 20
+LONGEST_PERIOD = 1000.0
+
+
+def response_spectrum(motion: GroundMotion, periods: ArrayLike, damping: float = 0.05) -> Floats:
+    """The pseudo-acceleration w^2 max|u| in m/s2 at each period, over the motion's duration. Period 0 gives the PGA."""
+    wanted = np.asarray(periods, dtype=float)
+    if len(wrong := wanted[~((wanted >= 0) & (wanted <= LONGEST_PERIOD))]):
+        raise StudyError(f"must be from 0 to {LONGEST_PERIOD:g} s, not {wrong[0]:g}", "periods")
+    if not 0 <= damping < 1:
+        raise StudyError(f"must be a ratio from 0 to below 1, as in 0.05 for 5%, not {damping:g}", "damping")
+    values = motion.acceleration
+    peaks = [Oscillator(period, damping, motion.dt, len(values)).peak(values) for period in wanted.flat]
+    return np.reshape(peaks, wanted.shape)
+
+
+class Oscillator:
+    """u'' + 2 z w u' + w^2 u = -a(t), from rest, for records of `size` samples joined by straight lines.
+
+    This is the exact recurrence of Nigam and Jennings (1969), summed in closed form: the record is a step plus
+    one triangular pulse a sample, so the response is a convolution, which an FFT does with no loop over time.
+    """
+
+    def __init__(self, period: float, damping: float, dt: float, size: int, looks: int = LOOKS_A_CYCLE) -> None:
+        self._rigid = period < 1e-6 * dt
+        if self._rigid:
+            return
+        looks_a_step = min(math.ceil(looks * dt / period), MOST_LOOKS_A_STEP)
+        # One row for each instant within a step, since peaks fall between samples too.
+        time = np.maximum(np.arange(-1, size + 1) - np.arange(looks_a_step)[:, None] / looks_a_step, 0) * dt
+        omega = 2 * math.pi / period
+        root = omega * complex(-damping, math.sqrt(1 - damping**2))
+        free = np.expm1(root * time) * (omega**2 / root.imag)
+        ramp = time + (free / root**2).imag
+        self._step = (free / root).imag[:, 1:-1]
+        self._padded = fast_length(2 * size - 1)
+        self._pulse = np.fft.rfft(np.diff(ramp, 2) / dt, self._padded)
+
+    def peak(self, acceleration: Floats) -> float:
+        if self._rigid:
+            return float(np.abs(acceleration).max())
+        first = acceleration[0]
+        pulses = np.fft.irfft(self._pulse * np.fft.rfft(acceleration - first, self._padded), self._padded)
+        return float(np.abs(pulses[:, : len(acceleration)] + first * self._step).max())
+
+
+def fast_length(least: int) -> int:
+    """An even length of at least `least` that the FFT is quick at."""
+    return min(odd << max(1, (math.ceil(least / odd) - 1).bit_length()) for odd in (1, 3, 5, 9))

@@ -1,0 +1,159 @@
+"""Ground motions that match a design spectrum, by spectral representation."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fera.errors import StudyError
+from fera.probability.arrays import Floats
+from fera.seismic.design_spectra import DesignSpectrum, numbers
+from fera.seismic.motion import GRAVITY, GroundMotion
+from fera.seismic.spectrum import Oscillator, fast_length
+from fera.study import checks
+
+ITERATIONS = 10
+PERIODS_A_DECADE = 36
+MOST_SUPPORTS = 32
+END_LEVEL = 0.02
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """Grows as t^2 for `rise` seconds, stays at 1 for `strong` seconds, then decays exponentially to 2% at the end."""
+
+    rise: float
+    strong: float
+
+    def __post_init__(self) -> None:
+        checks.settle(self, rise=checks.positive(self.rise, "rise"), strong=checks.positive(self.strong, "strong"))
+
+    def at(self, time: Floats, duration: float) -> Floats:
+        decay_start = self.rise + self.strong
+        decayed = np.maximum(time - decay_start, 0) / (duration - decay_start)
+        return np.clip(time / self.rise, 0, 1) ** 2 * END_LEVEL**decayed
+
+
+@dataclass(frozen=True)
+class Supports:
+    """Supports at `positions` (m) along a line, which waves travel up at `wave_velocity` (m/s; by default, at once).
+
+    Two supports d apart have the coherency exp(-(incoherence w d)^2) of Luco and Wong (1986); `incoherence` is in s/m.
+    """
+
+    positions: tuple[float, ...]
+    wave_velocity: float | None = None
+    incoherence: float = 0.0
+
+    def __post_init__(self) -> None:
+        checks.settle(
+            self,
+            positions=numbers(self.positions, "positions"),
+            wave_velocity=None if self.wave_velocity is None else checks.positive(self.wave_velocity, "wave_velocity"),
+            incoherence=checks.number(self.incoherence, "incoherence"),
+        )
+        if not 2 <= len(self.positions) <= MOST_SUPPORTS:
+            raise StudyError(f"must list from 2 to {MOST_SUPPORTS} supports, not {len(self.positions)}", "positions")
+        if max(map(abs, self.positions)) > 1e7:
+            raise StudyError("must be in metres along the structure", "positions")
+        if not 0 <= self.incoherence <= 0.1:
+            raise StudyError(f"must be from 0 to 0.1 s/m, as in 2e-4, not {self.incoherence:g}", "incoherence")
+
+    @property
+    def delays(self) -> list[float]:
+        return [(x - min(self.positions)) / (self.wave_velocity or math.inf) for x in self.positions]
+
+    def mixing(self, omega: Floats) -> Floats:
+        """The Cholesky factor of the coherency matrix at each frequency."""
+        distance = np.subtract.outer(self.positions, self.positions)
+        coherency = np.exp(-((self.incoherence * omega[:, None, None] * distance) ** 2))
+        # The matrix is singular where supports move as one.
+        return np.asarray(np.linalg.cholesky(coherency + 1e-12 * np.eye(len(distance))), dtype=float)
+
+
+class Synthesiser:
+    """a(t) = envelope(t) * sum of A_k cos(w_k t + phase_k), with random phases (Shinozuka and Deodatis 1991).
+
+    The amplitudes start from Kaul's (1978) power spectrum, and are then multiplied, again and again, by the ratio
+    of the target to the motion's response spectrum over `periods`. No step uses a threaded matrix product, whose
+    last digits would depend on the number of threads.
+    """
+
+    def __init__(
+        self,
+        spectrum: DesignSpectrum,
+        periods: tuple[float, float],
+        envelope: Envelope,
+        duration: float,
+        dt: float,
+        supports: Supports | None,
+    ) -> None:
+        self._dt, self._supports, self._envelope = dt, supports, envelope
+        self._time = np.arange(round(duration / dt) + 1) * dt
+        self._duration = duration
+        self._shape = envelope.at(self._time, duration)
+        self._length = fast_length(2 * len(self._time))
+        self._omega = 2 * np.pi * np.fft.rfftfreq(self._length, dt)[1:]
+        self._mixing = supports.mixing(self._omega) if supports else np.ones((len(self._omega), 1, 1))
+
+        shortest, longest = periods
+        matched = np.geomspace(longest, shortest, 2 + int(PERIODS_A_DECADE * math.log10(longest / shortest)))
+        self._matched_omega = 2 * np.pi / matched
+        self._target = GRAVITY * spectrum.in_g(matched)
+        self._oscillators = [Oscillator(period, spectrum.damping, dt, len(self._time), 16) for period in matched]
+        self._first_amplitudes = self._kaul_amplitudes(spectrum.damping)
+
+    def motion(self, rng: np.random.Generator, name: str) -> GroundMotion:
+        independent = np.exp(2j * np.pi * rng.random((self._mixing.shape[1], len(self._omega))))
+        phasors = [(row * independent.T).sum(axis=1) for row in self._mixing.transpose(1, 0, 2)]
+        records = [self._match(phasor) for phasor in phasors]
+        if self._supports is None:
+            return GroundMotion(records[0], self._dt, name)
+        delays = self._supports.delays
+        size = len(self._time) + math.ceil(round(max(delays) / self._dt, 9))
+        supports = tuple(
+            GroundMotion(self._delayed(record, delay, size), self._dt, f"{name}_support_{number}")
+            for number, (record, delay) in enumerate(zip(records, delays, strict=True), 1)
+        )
+        return GroundMotion(supports[0].acceleration, self._dt, name, supports)
+
+    def _kaul_amplitudes(self, damping: float) -> Floats:
+        """From S(w) = -(z / (pi w)) Sa^2 / ln(-(pi / (w T)) ln 0.85), fading outside the matched periods."""
+        omega = np.clip(self._omega, self._matched_omega[0], self._matched_omega[-1])
+        sa = np.interp(omega, self._matched_omega, self._target)
+        power = -damping / (np.pi * omega) * sa**2 / np.log(-np.pi / (omega * self._duration) * math.log(0.85))
+        fade = np.minimum(self._omega / omega, omega / self._omega) ** 4
+        return np.asarray(np.sqrt(4 * power * self._omega[0]) * fade * self._length / 2)
+
+    def _match(self, phasors: NDArray[np.complex128]) -> Floats:
+        terms = self._first_amplitudes * phasors
+        for _ in range(ITERATIONS):
+            record = self._record(terms)
+            ratio = self._target / [oscillator.peak(record) for oscillator in self._oscillators]
+            terms = terms * np.interp(self._omega, self._matched_omega, ratio)
+        return self._record(terms)
+
+    def _record(self, terms: NDArray[np.complex128]) -> Floats:
+        stationary = np.fft.irfft(np.append(0, terms), self._length)[: len(self._time)]
+        return _brought_to_rest(stationary * self._shape, self._shape)
+
+    def _delayed(self, record: Floats, delay: float, size: int) -> Floats:
+        """Shifted in the frequency domain, since interpolating between samples would damp the short periods."""
+        length = fast_length(2 * size)
+        shift = np.exp(-2j * np.pi * np.fft.rfftfreq(length, self._dt) * delay)
+        shifted = np.fft.irfft(np.fft.rfft(record, length) * shift, length)[:size]
+        shape = self._envelope.at(np.arange(size) * self._dt - delay, self._duration)
+        return _brought_to_rest(np.where(shape > 0, shifted, 0), shape)
+
+
+def _brought_to_rest(record: Floats, shape: Floats) -> Floats:
+    """The record less shape(t) (b + c t), with b and c such that velocity and displacement end at zero."""
+    tilted = shape * np.linspace(-1, 1, len(shape))
+    (v, d), (v1, d1), (v2, d2) = (_end_state(values) for values in (record, shape, tilted))
+    return record - ((v * d2 - d * v2) * shape + (d * v1 - v * d1) * tilted) / (v1 * d2 - d1 * v2)
+
+
+def _end_state(record: Floats) -> tuple[float, float]:
+    motion = GroundMotion(record, 1.0)
+    return motion.velocity[-1], motion.displacement[-1]
