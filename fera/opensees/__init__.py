@@ -4,13 +4,16 @@ from typing import TYPE_CHECKING, Any
 
 from fera.opensees.dynamic import periods, rayleigh_damping, support_excitation, time_history, uniform_excitation
 from fera.opensees.loading import load
+from fera.opensees.sections import MomentCurvature, moment_curvature
 from fera.opensees.static import hold_loads, static_analysis
 
 if TYPE_CHECKING:
     ops: Any
 
 __all__ = [
+    "MomentCurvature",
     "hold_loads",
+    "moment_curvature",
     "ops",
     "periods",
     "rayleigh_damping",
