@@ -17,7 +17,8 @@ MAX_BYTES = 100_000_000
 Row = tuple[str, ...]
 
 _NUMBER = re.compile(
-    r"[-+]?(?:\d+[.,]?\d*|[.,]\d+|[1-9]\d{0,2}(?P<group>[., '’])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?)"
+    r"[-+]?(?:\d+[.,]?\d*|[.,]\d+"
+    r"|[1-9]\d{0,2}(?P<group>[., '\u2019])\d{3}(?:(?P=group)\d{3})*(?:(?!(?P=group))[.,]\d+)?)"
     r"(?:[eEdD][-+]?\d+)?"
 )
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a decimal mark, or one of thousands
@@ -151,7 +152,7 @@ def _separator(content: dict[int, str], file: str) -> str:
     """Judged by the later lines, which are seldom titles: " " is any space, and "" a single column."""
     lines = list(content.values())
     late = lines[len(lines) // 2 :]
-    sample = [re.sub(r'"[^"]*"', "0", line).strip(" ") for line in late[:: len(late) // 500 + 1]]
+    sample = [re.sub(r'"[^"]*"', "0.0", line).strip(" ") for line in late[:: len(late) // 500 + 1]]
 
     def usual(test: Iterable[object]) -> bool:
         return 2 * sum(map(bool, test)) > len(sample)

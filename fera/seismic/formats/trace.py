@@ -1,0 +1,62 @@
+"""What a file says of one channel, and the units in which it may say it."""
+
+import re
+from dataclasses import dataclass, field
+
+from fera.errors import StudyError
+from fera.probability.arrays import Floats
+from fera.seismic.motion import GRAVITY
+from fera.tables import plain
+
+UNITS = {
+    "g": GRAVITY,
+    "m/s2": 1.0,
+    "cm/s2": 0.01,
+    "mm/s2": 0.001,
+    "in/s2": 0.0254,
+    "ft/s2": 0.3048,
+    "g/10": GRAVITY / 10,
+    "%g": GRAVITY / 100,
+}
+_SECOND = r"s(?:ec(?:ond)?s?)?"
+_LENGTH = r"(?:mm|cm|m|in(?:ch(?:es)?)?|ft)"
+_PER_SECOND_SQUARED = rf"(?: ?/ ?{_SECOND} ?(?:/ ?{_SECOND}|(?:\^|\*\*)?2)|/ss|[ .*·_]?s\^?-2|[_p]s2)"
+ACCELERATION_UNIT = rf"(?:{_LENGTH}{_PER_SECOND_SQUARED}|gals?|g/10|% ?g|g(?:'?s)?)(?![a-z0-9/^*])"
+OTHER_UNIT = rf"{_LENGTH}(?: ?/ ?{_SECOND})?(?![a-z0-9/^*])"
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """`dt` and `units` are None where the file does not give them; `peak` is its header's, in those units."""
+
+    name: str
+    values: Floats = field(repr=False)
+    dt: float | None = None
+    units: str | None = None
+    peak: float | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def unit_named(spelling: str) -> str | None:
+    """The key in UNITS, if this is a unit of acceleration."""
+    text = plain(spelling).strip().lower()
+    if not re.fullmatch(ACCELERATION_UNIT, text):
+        return None
+    if text.startswith("gal"):
+        return "cm/s2"
+    if length := re.match("mm|cm|m|in|ft", text):
+        return f"{length[0]}/s2"
+    return "g/10" if "/" in text else "%g" if "%" in text else "g"
+
+
+def not_acceleration(kind: str, line: int | None) -> StudyError:
+    return StudyError(f"this file holds {kind}, not acceleration; use the record's acceleration file", line=line)
+
+
+def stated_unit(spelling: str, line: int | None) -> str:
+    """As `unit_named`, for a unit that a file says its values are in."""
+    if unit := unit_named(spelling):
+        return unit
+    if re.fullmatch(OTHER_UNIT, spelling.strip().lower()):
+        raise not_acceleration(f"{'velocity' if '/' in spelling else 'displacement'} ({spelling.strip()})", line)
+    raise StudyError(f"{spelling.strip()!r} is not a known unit of acceleration ({', '.join(UNITS)})", line=line)

@@ -1,0 +1,108 @@
+"""Reading recorded ground motions, whatever their format."""
+
+import math
+import os
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+from fera.errors import StudyError, suggestion
+from fera.seismic.formats import agencies, bare, peer
+from fera.seismic.formats.trace import UNITS, Trace, unit_named
+from fera.seismic.formats.values import Line
+from fera.seismic.motion import GroundMotion
+from fera.tables import MAX_BYTES, plain
+from fera.text import read_text
+
+_READERS = (agencies.read_esm, agencies.read_knet, agencies.read_smc, agencies.read_csmip, peer.read)
+# The strongest shaking on record is about 4 g.
+_PLAUSIBLE_PGA_G = (0.002, 4.5)
+_COARSEST_DT = 0.1
+
+
+@dataclass(frozen=True)
+class Record:
+    format: str
+    channels: tuple[GroundMotion, ...]
+    warnings: tuple[str, ...] = ()
+    file: str = ""
+
+    def channel(self, choice: int | str | None = None) -> GroundMotion:
+        """By its name, or its number from 1. A record of one channel needs no choice."""
+        if choice is None and len(self.channels) == 1:
+            return self.channels[0]
+        wanted = " ".join(str(choice).casefold().split())
+        if wanted.isdecimal() and 1 <= int(wanted) <= len(self.channels):
+            return self.channels[int(wanted) - 1]
+        named = [
+            motion
+            for motion in self.channels
+            if wanted in (name := " ".join(motion.name.casefold().split()), re.sub(r" ?[(\[].*", "", name))
+        ]
+        if isinstance(choice, str) and len(named) == 1:
+            return named[0]
+        listing = ", ".join(f"{number} ({motion.name})" for number, motion in enumerate(self.channels, 1))
+        problem = f"there are {len(self.channels)} channels" if choice is None else f"no single channel is {choice!r}"
+        raise StudyError(f"{problem}; choose one with --channel (channel in a study): {listing}", file=self.file)
+
+
+def read_channels(path: str | os.PathLike[str], *, dt: float | None = None, units: str | None = None) -> Record:
+    """Every channel of acceleration in a file. `dt` and `units` supply what the file does not say."""
+    if dt is not None and not 0 < dt < math.inf:
+        raise StudyError(f"--dt (dt in a study) must be a positive number of seconds, not {dt}")
+    unit = None if units is None else unit_named(units)
+    if units is not None and unit is None:
+        raise StudyError(f"{units!r} is not a unit of acceleration{suggestion(units, UNITS)}", key="units")
+    file, text = str(path), plain(read_text(path, MAX_BYTES))
+    lines = [Line(n, line.rstrip()) for n, line in enumerate(text.split("\n"), 1) if re.search(r'[^\s,;"\x1a]', line)]
+    try:
+        form, traces = next(filter(None, (read(lines) for read in _READERS)), None) or bare.read(lines)
+        names = [trace.name or (f"channel {n}" if traces[1:] else Path(path).stem) for n, trace in enumerate(traces, 1)]
+        motions = tuple(_motion(trace, name, dt, unit) for trace, name in zip(traces, names, strict=True))
+    except StudyError as error:
+        raise StudyError(error.cause, error.key, file, error.line) from None
+    warnings = tuple(
+        f"{file}{f', channel {motion.name}' if traces[1:] else ''}: {warning}"
+        for trace, motion in zip(traces, motions, strict=True)
+        for warning in (*trace.warnings, *_doubts(trace, motion, unit))
+    )
+    return Record(form, motions, warnings, file)
+
+
+def _motion(trace: Trace, name: str, dt: float | None, units: str | None) -> GroundMotion:
+    if len(trace.values) < 2:
+        raise StudyError("a record needs at least two values")
+    if trace.dt is not None and not 0 < trace.dt < math.inf:
+        raise StudyError(f"the file's time step must be positive, not {trace.dt:g}")
+    if dt and trace.dt and not math.isclose(dt, trace.dt, rel_tol=1e-3):
+        raise StudyError(f"--dt (dt in a study) is {dt:g} s, but the file's own is {trace.dt:g} s; leave it out")
+    if units and trace.units and units != trace.units:
+        raise StudyError(f"--units (units in a study) is {units}, but the file's own are {trace.units}; leave it out")
+    dt, units = trace.dt or dt, trace.units or units
+    if not (dt and units):
+        missing = [] if dt else [("time step", "--dt (dt in a study), in seconds")]
+        missing += [] if units else [("units", "--units (units in a study): g, m/s2 or cm/s2")]
+        facts, options = zip(*missing, strict=True)
+        raise StudyError(f"the file does not state its {' or '.join(facts)}; give {', and '.join(options)}")
+    if abs(trace.values).max() > 1e30:
+        raise StudyError(f"{abs(trace.values).max():g} is too large to be an acceleration; does it mark a gap?")
+    return GroundMotion(trace.values * UNITS[units], dt, name)
+
+
+def _doubts(trace: Trace, motion: GroundMotion, units: str | None) -> list[str]:
+    doubts = []
+    low, high = _PLAUSIBLE_PGA_G
+    peak = float(abs(trace.values).max())
+    if not peak:
+        doubts.append("every value is zero")
+    # Instruments do record very weak shaking, so a small peak is suspect only in units that the user gave.
+    elif motion.pga_g > high or (motion.pga_g < low and not trace.units):
+        size = "large" if motion.pga_g > high else "small"
+        doubts.append(
+            f"a PGA of {motion.pga_g:.3g} g is implausibly {size}; are the units really {trace.units or units}?"
+        )
+    if trace.peak and not math.isclose(peak, abs(trace.peak), rel_tol=0.05, abs_tol=0.002):
+        doubts.append(f"the values peak at {peak:.4g} {trace.units}, but the header says {abs(trace.peak):.4g}")
+    if motion.dt > _COARSEST_DT:
+        doubts.append(f"a time step of {motion.dt:g} s is implausibly long; is it in seconds?")
+    return doubts
