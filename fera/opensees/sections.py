@@ -45,11 +45,13 @@ def moment_curvature(
     steel: int,
     yield_strain: float,
     steps: int = 100,
+    stop_at_yield: bool = False,
 ) -> MomentCurvature:
     """Bend a fibre section about its z axis under a constant axial force. Wipes the model. Raises NotConverged.
 
     `section(tag)` defines the materials and the section in an empty plane model. `steel` is the tag of the bars'
     material. The bars at negative y are stretched, and moments are about the centroid of the fibres' areas.
+    `stop_at_yield` ends the curve at first yield, before crushing can end it in NotConverged.
     """
     if not (0 < max_curvature < math.inf and 0 < yield_strain < math.inf and steps >= 1):
         raise ValueError(
@@ -84,6 +86,8 @@ def moment_curvature(
             (x0, y0, share0), (x1, y1, share1) = states[-2:]
             part = min(1.0, (1 - share0) / (share1 - share0))
             first_yield = x0 + part * (x1 - x0), y0 + part * (y1 - y0)
+            if stop_at_yield:
+                break
     if first_yield is None:
         raise ValueError(f"no bar yields in tension up to a curvature of {max_curvature:.4g}; raise max_curvature")
     curvatures, moments, _ = zip(*states, strict=True)

@@ -132,7 +132,7 @@ def earthquake(
         "drift": partial(largest, bridge.tops, [dict.fromkeys(drifts, 1.0) for drifts in yields]),
         "ductility": partial(largest, bridge.tops, yields),
     }
-    return time_history(ground_motion.duration, dt, track, tolerance=1e-5)
+    return time_history(ground_motion.duration, dt, track, tolerance=1e-4)
 
 
 def yield_drifts(pier: Pier, materials: Materials, load: float, planar: bool) -> dict[int, float]:
@@ -145,15 +145,17 @@ def yield_drifts(pier: Pier, materials: Materials, load: float, planar: bool) ->
     return drifts
 
 
-def bend(box: Box, materials: Materials, load: float, reach: float = 3.0) -> MomentCurvature:
-    """Moment-curvature up to `reach` times the bars' yield strain over the depth."""
+def bend(box: Box, materials: Materials, load: float, stop_at_yield: bool = True) -> MomentCurvature:
+    """Moment-curvature along the bridge, at most until the strain changes by 0.02 over the depth."""
 
     def section(tag: int) -> None:
         materials.define()
         pier_section(tag, box, materials, mesh=8, planar=True)
 
     strain = materials.Fy / materials.Es
-    return moment_curvature(section, load, reach * strain / box.along, steel=STEEL, yield_strain=strain, steps=20)
+    return moment_curvature(
+        section, load, 0.02 / box.along, steel=STEEL, yield_strain=strain, stop_at_yield=stop_at_yield
+    )
 
 
 def pier_section(tag: int, box: Box, materials: Materials, mesh: int, planar: bool) -> None:
@@ -214,7 +216,7 @@ def girder(x: float) -> Girder:
     depth, floor, web = 6 + 6 * haunch**2, 0.5 + 0.7 * haunch**2, 0.5 + 0.6 * haunch
     clear = depth - 0.55 - floor
     # Width, height, and the centre's depth and offset: top slab, bottom slab and two webs.
-    plates = [(12, 0.55, 0.275, 0.0), (8, floor, depth - floor / 2, 0.0)]
+    plates = [(12.0, 0.55, 0.275, 0.0), (8.0, floor, depth - floor / 2, 0.0)]
     plates += [(web, clear, 0.55 + clear / 2, 4 - web / 2)] * 2
     area = sum(b * h for b, h, _, _ in plates)
     centroid = sum(b * h * y for b, h, y, _ in plates) / area
@@ -290,7 +292,7 @@ class Bridge:
         for k in range(pieces):
             tag, sections = next(self.tags), list(boxes)[2 * k : 2 * k + 3]
             ops.beamIntegration("UserDefined", tag, 3, *sections, 0.0, 0.5, 1.0, 1 / 6, 2 / 3, 1 / 6)
-            ops.element("forceBeamColumn", tag, nodes[k], nodes[k + 1], 1, tag)
+            ops.element("forceBeamColumn", tag, nodes[k], nodes[k + 1], 1, tag, "-iter", 20, 1e-3)  # joules
             for node, section in ((nodes[k], sections[0]), (nodes[k + 1], sections[2])):
                 area = (boxes[section].area + 2 * boxes[sections[1]].area) / 3  # by the lever rule
                 self.masses[node] += PIER_DENSITY * area * pier.height / pieces / 2

@@ -43,6 +43,10 @@ def test_tension_brings_first_yield_forward_whatever_the_steps(share, steps):
     assert curve.first_yield_moment == pytest.approx(expected * YIELD_MOMENT, rel=1e-4)
 
 
+def test_the_curve_can_end_at_first_yield():
+    assert bend_rectangle(stop_at_yield=True).curvatures[-1] == pytest.approx(YIELD_CURVATURE / (1 - 1 / LAYERS))
+
+
 def test_a_cracked_beam_yields_as_its_transformed_section_says():
     concrete, width, depth, bars = 30e9, 0.3, 0.5, 1.5e-3
 
