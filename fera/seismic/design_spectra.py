@@ -1,6 +1,7 @@
 """Design spectra: the [spectrum] table of a suite file."""
 
 import os
+import re
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -12,6 +13,8 @@ import numpy as np
 from fera.errors import StudyError
 from fera.probability.arrays import Floats
 from fera.study import checks
+from fera.tables import plain, read_table
+from fera.text import nearest_file
 
 MOST_G = 10.0
 # (S, TB, TC) by ground type, and TD, for the spectra of types 1 and 2.
@@ -169,7 +172,20 @@ def numbers(value: object, key: str) -> tuple[float, ...]:
 
 
 def _read_columns(path: Path) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    raise StudyError("give the table inline", "file")
+    """The periods and Sa of a file, in that order unless its header says otherwise."""
+    if not path.is_file():
+        raise StudyError(f"the file {path} does not exist{nearest_file(path)}", "file")
+    table = read_table(path)
+    if table.width != 2:
+        raise StudyError(f"needs two columns, the period in s and Sa in g, not {table.width}", file=str(path))
+    names = [plain(name).lower() for name in table.header or ("", "")]
+    period, sa = (1, 0) if re.match(r"period|tn?\b", names[1]) else (0, 1)
+    if re.search(r"freq|hz|^f\b|\bms\b", names[period]) or re.match(r"p?s_?[dv]|.*(displ|veloc)", names[sa]):
+        raise StudyError(f"needs the period in s and Sa in g, not {' and '.join(table.header or ())}", file=str(path))
+    unit = re.search(r"(?<![a-z])(mm|cm|m|in|ft)\s*(/\s*s|[ .]s)|(?<![a-z])gal\b|%\s*g\b", names[sa])
+    if unit:
+        raise StudyError(f"Sa must be in g, but its column is {checks.shown(names[sa])}; convert it", file=str(path))
+    return tuple(table.numbers(period)), tuple(table.numbers(sa))
 
 
 def _fall(periods: Floats, corner: float) -> Floats:

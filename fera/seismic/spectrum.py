@@ -12,7 +12,7 @@ from fera.seismic.motion import GroundMotion
 # Looking this often misses at most 1 - cos(pi / 40), or 0.3%, of a peak.
 LOOKS_A_CYCLE = 40
 # An oscillator much faster than the record's step follows the ground, whose peaks are at the samples.
-MOST_LOOKS_A_STEP = 20
+MOST_LOOKS_A_STEP = 64
 LONGEST_PERIOD = 1000.0
 
 
@@ -24,25 +24,26 @@ def response_spectrum(motion: GroundMotion, periods: ArrayLike, damping: float =
     if not 0 <= damping < 1:
         raise StudyError(f"must be a ratio from 0 to below 1, as in 0.05 for 5%, not {damping:g}", "damping")
     values = motion.acceleration
-    peaks = [Oscillator(period, damping, motion.dt, len(values)).peak(values) for period in wanted.flat]
-    return np.reshape(peaks, wanted.shape)
+    peaks = np.full(wanted.shape, np.abs(values).max())
+    for index in np.flatnonzero(wanted > 1e-6 * motion.dt):  # one at a time, to bound the memory
+        peaks.flat[index] = Oscillators(wanted.flat[[index]], damping, motion.dt, len(values)).peaks(values)[0]
+    return peaks
 
 
-class Oscillator:
+class Oscillators:
     """u'' + 2 z w u' + w^2 u = -a(t), from rest, for records of `size` samples joined by straight lines.
 
     This is the exact recurrence of Nigam and Jennings (1969), summed in closed form: the record is a step plus
     one triangular pulse a sample, so the response is a convolution, which an FFT does with no loop over time.
     """
 
-    def __init__(self, period: float, damping: float, dt: float, size: int, looks: int = LOOKS_A_CYCLE) -> None:
-        self._rigid = period < 1e-6 * dt
-        if self._rigid:
-            return
-        looks_a_step = min(math.ceil(looks * dt / period), MOST_LOOKS_A_STEP)
-        # One row for each instant within a step, since peaks fall between samples too.
-        time = np.maximum(np.arange(-1, size + 1) - np.arange(looks_a_step)[:, None] / looks_a_step, 0) * dt
-        omega = 2 * math.pi / period
+    def __init__(self, periods: Floats, damping: float, dt: float, size: int, looks: int = LOOKS_A_CYCLE) -> None:
+        # Peaks fall between samples too, so a short period has a row for each of several instants within a step.
+        rows = np.minimum(np.ceil(looks * dt / periods), MOST_LOOKS_A_STEP).astype(int)
+        self._first_rows = np.cumsum(rows) - rows
+        lags = np.concatenate([np.arange(count) / count for count in rows])
+        time = np.maximum(np.arange(-1, size + 1) - lags[:, None], 0) * dt
+        omega = 2 * np.pi / np.repeat(periods, rows)[:, None]
         root = omega * complex(-damping, math.sqrt(1 - damping**2))
         free = np.expm1(root * time) * (omega**2 / root.imag)
         ramp = time + (free / root**2).imag
@@ -50,12 +51,11 @@ class Oscillator:
         self._padded = fast_length(2 * size - 1)
         self._pulse = np.fft.rfft(np.diff(ramp, 2) / dt, self._padded)
 
-    def peak(self, acceleration: Floats) -> float:
-        if self._rigid:
-            return float(np.abs(acceleration).max())
+    def peaks(self, acceleration: Floats) -> Floats:
         first = acceleration[0]
         pulses = np.fft.irfft(self._pulse * np.fft.rfft(acceleration - first, self._padded), self._padded)
-        return float(np.abs(pulses[:, : len(acceleration)] + first * self._step).max())
+        responses = pulses[:, : len(acceleration)] + first * self._step
+        return np.maximum.reduceat(np.abs(responses).max(axis=1), self._first_rows)
 
 
 def fast_length(least: int) -> int:

@@ -10,13 +10,14 @@ from fera.errors import StudyError
 from fera.probability.arrays import Floats
 from fera.seismic.design_spectra import DesignSpectrum, numbers
 from fera.seismic.motion import GRAVITY, GroundMotion
-from fera.seismic.spectrum import Oscillator, fast_length
+from fera.seismic.spectrum import Oscillators, fast_length
 from fera.study import checks
 
-ITERATIONS = 10
+ITERATIONS = 8
 PERIODS_A_DECADE = 36
 MOST_SUPPORTS = 32
 END_LEVEL = 0.02
+MOST_TRIMS = 100
 
 
 @dataclass(frozen=True)
@@ -101,8 +102,12 @@ class Synthesiser:
         matched = np.geomspace(longest, shortest, 2 + int(PERIODS_A_DECADE * math.log10(longest / shortest)))
         self._matched_omega = 2 * np.pi / matched
         self._target = GRAVITY * spectrum.in_g(matched)
-        self._oscillators = [Oscillator(period, spectrum.damping, dt, len(self._time), 16) for period in matched]
+        self._oscillators = Oscillators(matched, spectrum.damping, dt, len(self._time), looks=16)
         self._first_amplitudes = self._kaul_amplitudes(spectrum.damping)
+        self._pga = GRAVITY * float(spectrum.in_g(np.zeros(1))[0])
+        # A higher degree would bend quickly enough to take matched periods away.
+        self._baseline = _Baseline(self._shape, min(1 + int(0.7 * duration / longest), 8))
+        self._wavelet = _wavelet(2 * shortest / dt)
 
     def motion(self, rng: np.random.Generator, name: str) -> GroundMotion:
         independent = np.exp(2j * np.pi * rng.random((self._mixing.shape[1], len(self._omega))))
@@ -130,13 +135,25 @@ class Synthesiser:
         terms = self._first_amplitudes * phasors
         for _ in range(ITERATIONS):
             record = self._record(terms)
-            ratio = self._target / [oscillator.peak(record) for oscillator in self._oscillators]
+            ratio = self._target / self._oscillators.peaks(record)
             terms = terms * np.interp(self._omega, self._matched_omega, ratio)
         return self._record(terms)
 
     def _record(self, terms: NDArray[np.complex128]) -> Floats:
         stationary = np.fft.irfft(np.append(0, terms), self._length)[: len(self._time)]
-        return _brought_to_rest(stationary * self._shape, self._shape)
+        return self._baseline.removed(self._trimmed(stationary * self._shape))
+
+    def _trimmed(self, record: Floats) -> Floats:
+        """With a short wavelet taken from each peak above the target's PGA; clipping would make the ground drift."""
+        half = len(self._wavelet) // 2
+        padded = np.pad(record, half)
+        inner = padded[half:-half]
+        for _ in range(MOST_TRIMS):
+            at = int(np.abs(inner).argmax())
+            if not abs(inner[at]) > 1.005 * self._pga:  # NaN, for a table without period 0
+                break
+            padded[at : at + 2 * half + 1] -= (inner[at] - math.copysign(self._pga, inner[at])) * self._wavelet
+        return inner
 
     def _delayed(self, record: Floats, delay: float, size: int) -> Floats:
         """Shifted in the frequency domain, since interpolating between samples would damp the short periods."""
@@ -144,16 +161,36 @@ class Synthesiser:
         shift = np.exp(-2j * np.pi * np.fft.rfftfreq(length, self._dt) * delay)
         shifted = np.fft.irfft(np.fft.rfft(record, length) * shift, length)[:size]
         shape = self._envelope.at(np.arange(size) * self._dt - delay, self._duration)
-        return _brought_to_rest(np.where(shape > 0, shifted, 0), shape)
+        return _Baseline(shape, 1).removed(np.where(shape > 0, shifted, 0))
 
 
-def _brought_to_rest(record: Floats, shape: Floats) -> Floats:
-    """The record less shape(t) (b + c t), with b and c such that velocity and displacement end at zero."""
-    tilted = shape * np.linspace(-1, 1, len(shape))
-    (v, d), (v1, d1), (v2, d2) = (_end_state(values) for values in (record, shape, tilted))
-    return record - ((v * d2 - d * v2) * shape + (d * v1 - v * d1) * tilted) / (v1 * d2 - d1 * v2)
+def _wavelet(steps_a_cycle: float) -> Floats:
+    """A symmetric pulse of height 1 and zero sum, which leaves no velocity or displacement behind."""
+    half = math.ceil(steps_a_cycle)
+    curvature = np.diff(np.pad(np.exp(-((np.pi * np.arange(-half, half + 1) / steps_a_cycle) ** 2)), 2), 2)
+    return np.asarray(curvature / curvature[half + 1])
 
 
-def _end_state(record: Floats) -> tuple[float, float]:
-    motion = GroundMotion(record, 1.0)
-    return motion.velocity[-1], motion.displacement[-1]
+class _Baseline:
+    """Takes shape(t) times a polynomial from a record: the one that ends at rest with the least squared displacement.
+
+    The envelope leaks a little into very long periods, which integration would turn into a one-sided drift.
+    """
+
+    def __init__(self, shape: Floats, degree: int) -> None:
+        self._terms = np.polynomial.legendre.legvander(np.linspace(-1, 1, len(shape)), degree).T * shape
+        self._drifts, ends = map(np.array, zip(*map(self._integrated, self._terms), strict=True))
+        products = (self._drifts[:, None] * self._drifts).mean(axis=2)
+        # Least squares, with a Lagrange multiplier for each of the two end conditions.
+        self._system = np.block([[products, ends], [ends.T, np.zeros((2, 2))]])
+
+    def removed(self, record: Floats) -> Floats:
+        drift, ends = self._integrated(record)
+        weights = np.linalg.solve(self._system, np.append((self._drifts * drift).mean(axis=1), ends))[:-2]
+        return np.asarray(record - (weights[:, None] * self._terms).sum(axis=0))
+
+    @staticmethod
+    def _integrated(record: Floats) -> tuple[Floats, list[float]]:
+        motion = GroundMotion(record, 1 / len(record))
+        displacement = motion.displacement
+        return displacement, [motion.velocity[-1], displacement[-1]]

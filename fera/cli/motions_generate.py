@@ -1,0 +1,77 @@
+"""`fera motions generate`."""
+
+import sys
+import textwrap
+import warnings
+from argparse import Namespace
+from pathlib import Path
+
+import numpy as np
+
+from fera.errors import FeraError
+from fera.probability.arrays import Floats
+from fera.report.spectra_plot import plot_spectra
+from fera.report.text import printable
+from fera.seismic.motion import GRAVITY, GroundMotion
+from fera.seismic.spectrum import response_spectrum
+from fera.seismic.suite import Suite
+
+POOR_MATCH = 0.10
+
+
+def execute(arguments: Namespace) -> int:
+    suite = Suite.load(arguments.suite)
+    records = [record for motion in suite.motions(arguments.count) for record in motion.supports or [motion]]
+    shortest, longest = suite.matched_periods
+    periods = np.geomspace(shortest, longest, 100)
+    spectra = np.array([response_spectrum(record, periods, suite.spectrum.damping) for record in records]) / GRAVITY
+    target = suite.target(periods) / GRAVITY
+    folder, stem = Path(arguments.out), Path(arguments.suite).stem
+    files = {folder / f"{record.name}.AT2": record for record in records}
+    picture = folder / f"{stem}_spectra.png"
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for path, record in files.items():
+            path.write_text(_as_at2(record), "utf-8", "replace", newline="\n")
+        _draw(picture, suite.title or stem, periods, spectra, target)
+    except OSError as error:
+        raise FeraError(f"cannot write to {folder}: {error.strerror}") from error
+
+    errors = spectra.mean(axis=0) / target - 1
+    peaks = [record.pga_g for record in records]
+    lines = [
+        f"Wrote {len(files)} AT2 file{'s' * (len(files) > 1)} and {picture.name} to {folder}",
+        f"PGA: {min(peaks):.3g} to {max(peaks):.3g} g",
+        f"Mean spectrum: {errors.min():+.1%} to {errors.max():+.1%} of the target, {shortest:.3g} to {longest:.3g} s",
+    ]
+    print(printable("\n".join(lines)))
+    if errors.min() < -POOR_MATCH:
+        _warn(f"the mean spectrum is {-errors.min():.0%} below the target at {periods[errors.argmin()]:.3g} s")
+    if others := sorted({path.name for path in folder.glob("*.AT2")} - {path.name for path in files}):
+        _warn(f"{folder} also holds {len(others)} AT2 files that this run did not write, such as {others[0]}")
+    return 0
+
+
+def _warn(message: str) -> None:
+    print(printable(f"fera: warning: {message}"), file=sys.stderr)
+
+
+def _as_at2(motion: GroundMotion) -> str:
+    """In PEER's NGA format."""
+    values = motion.acceleration / GRAVITY
+    lines = [
+        "SYNTHETIC GROUND MOTION MADE BY FERA, IN PEER NGA FORMAT",
+        " ".join(motion.name.split()),
+        "ACCELERATION TIME SERIES IN UNITS OF G",
+        f"NPTS= {len(values):6}, DT= {motion.dt!r:>8} SEC",
+        *("".join(f"{value:15.7E}" for value in values[start : start + 5]) for start in range(0, len(values), 5)),
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _draw(path: Path, title: str, periods: Floats, spectra: Floats, target: Floats) -> None:
+    ax = plot_spectra(periods, spectra, target)
+    ax.set_title(textwrap.fill(printable(title), 70, max_lines=2), parse_math=False)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the default font lacks some scripts
+        ax.figure.canvas.print_figure(path, dpi=150)
