@@ -8,13 +8,16 @@ from fera.errors import FeraError, ModelError, NotConverged, StudyError
 if TYPE_CHECKING:
     from fera.result import Result
     from fera.running.api import compare, run
-    from fera.study import Analysis, Correlation, LimitState, Model, Study, Variable
+    from fera.seismic.motion import GroundMotion
+    from fera.study import Analysis, Correlation, GroundMotions, LimitState, Model, Study, Variable
 
 __version__ = "0.1.0"
 __all__ = [
     "Analysis",
     "Correlation",
     "FeraError",
+    "GroundMotion",
+    "GroundMotions",
     "LimitState",
     "Model",
     "ModelError",
@@ -28,7 +31,7 @@ __all__ = [
 ]
 
 # Loaded on first use: every worker process imports fera, and needs none of this.
-_LAZY_MODULES = ("fera.study", "fera.result", "fera.running.api")
+_LAZY_MODULES = ("fera.seismic.motion", "fera.study", "fera.result", "fera.running.api")
 
 
 def __getattr__(name: str) -> Any:

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 from numpy.typing import NDArray
 
 from fera.methods.findings import LimitStateResult, Record, ResponseResult
+from fera.methods.scatter import FragilityCurve
 from fera.probability.maxent import MaxEnt
 
 if TYPE_CHECKING:
@@ -54,6 +55,25 @@ class MethodComparison(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class PartResult(Record):
+    """The answers for one motion, or for the suite at one `intensity` of a fragility curve."""
+
+    name: str
+    intensity: float
+    responses: Mapping[str, ResponseResult]
+    limit_states: Mapping[str, LimitStateResult]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Fragility(Record):
+    """`measure` is scale, pga or sa."""
+
+    measure: str
+    levels: tuple[PartResult, ...]
+    curves: Mapping[str, FragilityCurve]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result(Record):
     """What `fera.run` returns. Its fields are those of result.json."""
 
@@ -62,6 +82,8 @@ class Result(Record):
     trials: TrialCounts
     responses: Mapping[str, ResponseResult]
     limit_states: Mapping[str, LimitStateResult]
+    ground_motions: tuple[PartResult, ...] = field(default=(), repr=False)
+    fragility: Fragility | None = field(default=None, repr=False)
     warnings: tuple[str, ...] = ()
     comparison: Mapping[str, MethodComparison] = field(default_factory=dict)
     study: Mapping[str, Any] = field(repr=False)
@@ -71,7 +93,11 @@ class Result(Record):
     @property
     def resolved(self) -> bool:
         """False if any limit state is unresolved."""
-        return all(state.status != "unresolved" for state in self.limit_states.values())
+        tables = [
+            self.limit_states,
+            *(level.limit_states for level in (self.fragility.levels if self.fragility else ())),
+        ]
+        return all(state.status != "unresolved" for table in tables for state in table.values())
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
@@ -99,6 +125,16 @@ class Result(Record):
             for variable, shares in response.sensitivity.items()
         ]
         return _frame(rows, ["response", "variable", "first", "total"]).set_index(["response", "variable"])
+
+    @property
+    def ground_motion_table(self) -> "DataFrame":
+        """Each motion's mean responses and failure probabilities."""
+        columns = [*(f"mean {name}" for name in self.responses), *(f"pf {name}" for name in self.limit_states)]
+        rows = [
+            (m.name, m.intensity, *(r.mean for r in m.responses.values()), *(s.pf for s in m.limit_states.values()))
+            for m in self.ground_motions
+        ]
+        return _frame(rows, ["ground_motion", "intensity", *columns]).set_index("ground_motion")
 
     @property
     def trial_table(self) -> "DataFrame":

@@ -9,10 +9,10 @@ from tests.support import ROOT
 MAY_IMPORT = {
     "probability": set(),
     "methods": {"probability"},
-    "opensees": {"errors"},
-    "study": {"errors", "text", "probability"},
+    "opensees": {"errors", "seismic"},
+    "study": {"errors", "text", "probability", "seismic"},
     "trials": {"errors", "progress", "opensees", "text", "__version__"},
-    "report": {"errors", "result", "methods", "probability", "trials"},
+    "report": {"errors", "result", "methods", "seismic", "probability", "trials"},
 }
 
 

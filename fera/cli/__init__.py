@@ -20,7 +20,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # a legacy console may lack a title's letters
     arguments = build_parser().parse_args(argv)
     try:
-        status: int = import_module(f"fera.cli.{arguments.command}").execute(arguments)
+        status: int = import_module(f"fera.cli.{getattr(arguments, 'module', arguments.command)}").execute(arguments)
         sys.stdout.flush()
     except FeraError as error:
         print(printable(f"fera: error: {error}"), file=sys.stderr)

@@ -55,4 +55,26 @@ def build_parser() -> ArgumentParser:
     new.add_argument("example", nargs="?", metavar="EXAMPLE")
     new.add_argument("folder", nargs="?", metavar="DIR", help="default: the example's name")
     new.add_argument("--from", dest="script", metavar="SCRIPT", help="draft a study beside it, or in DIR")
+
+    record = ArgumentParser(add_help=False)
+    record.add_argument("file", metavar="FILE", help="a ground-motion record")
+    record.add_argument("--dt", type=float, metavar="SECONDS", help="the time step, if the file lacks it")
+    record.add_argument("--units", help="g, m/s2 or cm/s2, if the file lacks them")
+    record.add_argument("--json", action="store_true", help="print JSON")
+    motions = command("motions", "inspect records, or make a suite").add_subparsers(required=True, metavar="ACTION")
+
+    def action(name: str, job: str, *parents: ArgumentParser) -> ArgumentParser:
+        added = motions.add_parser(name, help=job, description=job, parents=parents, allow_abbrev=False)
+        added.set_defaults(module=f"motions_{name}")
+        return added
+
+    action("info", "a record's channels and intensity measures", record)
+    spectrum = action("spectrum", "a record's response spectrum", record)
+    spectrum.add_argument("--channel", help="its number or name, if there are several")
+    spectrum.add_argument("--damping", type=float, default=0.05, metavar="RATIO", help="default: 0.05")
+    spectrum.add_argument("--periods", type=float, nargs="+", metavar="T", help="in seconds")
+    generate = action("generate", "write a suite's motions as AT2 files, and plot them against the target")
+    generate.add_argument("suite", metavar="SUITE", help="the suite file")
+    generate.add_argument("--out", metavar="DIR", required=True)
+    generate.add_argument("--count", type=whole_number, metavar="N", help="only the first N")
     return parser

@@ -7,11 +7,10 @@ from fera.cli.common import load_study, warn
 from fera.cli.run import ANALYSIS_FLAGS
 from fera.methods.grid import build_grid
 from fera.methods.problem import Limit
-from fera.probability.space import Space
 from fera.report.summary import METHOD_NAMES
 from fera.report.text import duration, number, printable, table
 from fera.running.session import Session, with_defaults
-from fera.study import Analysis
+from fera.study import Analysis, Study
 
 
 def execute(arguments: Namespace) -> int:
@@ -30,7 +29,7 @@ def execute(arguments: Namespace) -> int:
             for name, limit in limits.items()
         ]
         parts.append(table(["limit state", "at mean point", "fails"], rows))
-    wording, trials = _planned_trials(analysis, session.space, not study.model)
+    wording, trials = _planned_trials(analysis, study)
     cost = f"{METHOD_NAMES[analysis.method]} takes {wording}{trials:,} trials"
     if session.model:
         each, jobs = evaluator.seconds, session.model.executor.jobs
@@ -41,14 +40,16 @@ def execute(arguments: Namespace) -> int:
     return 0
 
 
-def _planned_trials(analysis: Analysis, space: Space, cheap: bool) -> tuple[str, int]:
-    if analysis.method == "mdrm":
-        return "", len(build_grid(space, analysis.points).x)
-    if analysis.samples and analysis.method in ("mc", "lhs"):
-        return "", analysis.samples + 1
+def _planned_trials(analysis: Analysis, study: Study) -> tuple[str, int]:
+    motions = study.ground_motions
+    shakings, levels = (len(motions.shakings), len(motions.intensities)) if motions else (1, 1)
+    grids = shakings * len(build_grid(study.space, analysis.points).x)
     assert analysis.max_trials
-    if analysis.method == "auto" and not cheap:  # the grid, and what the benchmark problems took beyond it
-        return "about ", min(
-            len(build_grid(space, analysis.points).x) + min(70 + 15 * space.size, 400), analysis.max_trials
-        )
+    if analysis.method == "mdrm":
+        return "", grids
+    if analysis.samples and analysis.method in ("mc", "lhs"):
+        return "", shakings * (analysis.samples + 1)
+    if analysis.method == "auto" and study.model:  # what the benchmark problems took beyond their grids
+        further = levels * len(study.limit_states) * min(70 + 15 * study.space.size, 450)
+        return "about ", min(grids + further, max(grids, analysis.max_trials))
     return "at most ", analysis.max_trials

@@ -1,6 +1,7 @@
 """`fera new`."""
 
 import os
+import re
 import shlex
 import tomllib
 from argparse import Namespace
@@ -30,8 +31,13 @@ def execute(arguments: Namespace) -> int:
         raise FeraError(f"there is no example {arguments.example}{suggestion(arguments.example, examples)}")
     source, target = examples[arguments.example], Path(arguments.folder or arguments.example)
     files = {path.name: path.read_bytes() for path in sorted(source.iterdir()) if path.is_file()}
+    studies = [name for name in files if name.endswith(".toml")]
+    for name in studies:  # the suites that they use come along
+        for suite in re.findall(rb'"\.\./\.\./(ground_motions/[^"]+)"', files[name]):
+            files[suite.decode()] = _bundled(suite.decode()).read_bytes()
+            files[name] = files[name].replace(b"../../" + suite, suite)
     _write_new(target, files)
-    commands = [f"  fera run {shlex.quote((target / name).as_posix())}" for name in files if name.endswith(".toml")]
+    commands = [f"  fera run {shlex.quote((target / name).as_posix())}" for name in studies]
     print(printable("\n".join([f"Copied {arguments.example} to {target}. Next:", *commands])))
     return 0
 
@@ -56,8 +62,8 @@ def _write_new(folder: Path, files: dict[str, bytes]) -> None:
     if taken := [name for name in files if (folder / name).exists()]:
         raise FeraError(f"{folder} already holds {', '.join(taken)}; nothing was written, choose another folder")
     try:
-        folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
             (folder / name).write_bytes(content)
     except OSError as error:
         raise FeraError(f"cannot write to {folder}: {error.strerror}") from error

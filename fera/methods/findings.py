@@ -60,6 +60,7 @@ class ResponseResult(Record):
     nominal: float | None = None
     mean: float | None = None
     std: float | None = None
+    record_share: float | None = None
     form: str | None = None
     maxent: MaxEnt | None = None
     sensitivity: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
@@ -72,6 +73,7 @@ class ResponseResult(Record):
 class LimitStateResult(Record):
     """A failure probability, and how far it can be trusted.
 
+    `unknown` is the probability that trials without an answer stand for.
     `estimates` holds the figure of every method that the run went through, `importance` each variable's
     share in the failure, and `history` the estimate after so many trials.
     """
@@ -80,12 +82,14 @@ class LimitStateResult(Record):
     beta: float | None = field(init=False)
     interval: tuple[float, float] | None = None
     cov: float | None = None
+    unknown: float = 0.0
     status: Literal["converged", "approximate", "unresolved"]
     message: str = ""
     estimates: Mapping[str, float | None] = field(default_factory=dict)
     importance: Mapping[str, float] = field(default_factory=dict, repr=False)
     group_importance: Mapping[str, float] = field(default_factory=dict)
     design_point: Mapping[str, float] = field(default_factory=dict, repr=False)
+    record_scatter: "LimitStateResult | None" = None
     history: Sequence[tuple[int, float]] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:

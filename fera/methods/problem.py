@@ -1,6 +1,6 @@
 """A reliability problem as the methods see it: points in, numbers out."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -80,6 +80,23 @@ class Problem:
     def at(self, u: Floats) -> Batch:
         """Evaluate points of standard normal space."""
         return self.evaluate(self.space.to_physical(u))
+
+
+@dataclass(frozen=True)
+class SuiteProblem:
+    """A problem under `count` ground motions. `evaluate` takes each point's motion too, by its index."""
+
+    space: Space
+    limits: Mapping[str, Limit | System]
+    count: int
+    evaluate: Callable[[Floats, Sequence[int]], Batch]
+    expect: Callable[[int], None] = lambda count: None
+    say: Callable[[str], None] = lambda text: None
+
+    def motion(self, index: int) -> Problem:
+        return Problem(
+            self.space, self.limits, lambda x: self.evaluate(x, [index] * len(x)), False, self.expect, self.say
+        )
 
 
 @dataclass(frozen=True, kw_only=True)

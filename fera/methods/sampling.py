@@ -158,6 +158,7 @@ class _Tally:
         return LimitStateResult(
             pf=pf,
             interval=(lower, upper),
+            unknown=self.unknown / self.total,
             cov=self.cov() if self.failures else None,
             status="converged" if self.error() <= target_cov else "unresolved",
             message="; ".join(remarks),

@@ -245,6 +245,7 @@ class _Pool:
         elif cov > target_cov:
             remarks.append(f"the CoV is {cov:.0%}, above the target of {100 * target_cov:g}%; raise max_trials")
         return LimitStateResult(
+            unknown=(self.possible.total - self.certain.total) / self.size,
             pf=self.pf,
             interval=(lower, upper),
             cov=cov if self.possible.total else None,

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from fera.methods.findings import LimitStateResult, ResponseResult
 from fera.report.text import duration, number, percent, probability, remark, table
-from fera.result import MethodComparison, Result, TrialCounts
+from fera.result import Fragility, MethodComparison, Result, TrialCounts
 from fera.trials.outcome import STATUSES
 
 METHOD_NAMES = {
@@ -27,7 +27,11 @@ def summary(result: Result) -> str:
     parts = ["\n".join(filter(None, heading))]
     if result.comparison:
         parts += _comparison(result.comparison)
+    elif result.fragility:
+        parts += _fragility(result.fragility)
     else:
+        if len(result.ground_motions) > 1:
+            parts += [_motions(result), f"The average over these {len(result.ground_motions)} motions:"]
         parts += ["\n".join(_responses(result.responses)), "\n".join(_limit_states(result.limit_states))]
     return "\n\n".join(filter(None, parts))
 
@@ -56,7 +60,8 @@ def _responses(responses: Mapping[str, ResponseResult]) -> Iterator[str]:
                 {variable: share["first"] for variable, share in shares.items()}
                 for shares in (response.sensitivity, response.group_sensitivity)
             )
-            yield remark(f"{name} varies with {_drivers(singly, grouped)}")
+            motion = f"the motion {response.record_share:.0%}, " if response.record_share else ""
+            yield remark(f"{name} varies with {motion}{_drivers(singly, grouped)}")
 
 
 def _cov(response: ResponseResult) -> float | None:
@@ -84,12 +89,15 @@ def _limit_states(states: Mapping[str, LimitStateResult]) -> Iterator[str]:
 def state_remarks(state: LimitStateResult) -> Iterator[str]:
     if state.message:
         yield state.message
-    if (mdrm := state.estimates.get("mdrm")) is not None:
+    if (mdrm := state.estimates.get("mdrm")) is not None and (mdrm > 1e-12 or state.pf):
         exact = f"{probability(state.estimates['mdrm_exact'])} by its exact distribution"
         if state.status == "approximate":
             yield f"M-DRM gives {probability(mdrm)} by MaxEnt, and {exact}"
         else:
             yield f"M-DRM alone gave {probability(mdrm)} ({exact}){_how_far(mdrm, state)}"
+    if scatter := state.record_scatter:
+        pf, _, interval, _ = _state_cells(scatter)
+        yield f"with the scatter between motions, pf is {pf} ({interval}) {scatter.message}"
     if state.importance:
         yield f"failure is driven by {_drivers(state.importance, state.group_importance)}"
     if 0 < len(state.design_point) <= _DESIGN_POINT_SHOWN:
@@ -115,6 +123,42 @@ def _state_cells(state: LimitStateResult) -> list[str]:
     pf = f"< {probability(bounds[1])}" if bounds and not bounds[0] and state.pf is not None else probability(state.pf)
     interval = " to ".join(map(probability, bounds)) if bounds else "-"
     return [pf, "-" if state.beta is None else f"{state.beta:.2f}", interval, state.status]
+
+
+def _motions(result: Result) -> str:
+    header = ["motion", *(f"mean {name}" for name in result.responses), *(f"pf {name}" for name in result.limit_states)]
+    return table(
+        header,
+        (
+            [
+                m.name,
+                *(number(r.mean, 4) for r in m.responses.values()),
+                *(_state_cells(s)[0] for s in m.limit_states.values()),
+            ]
+            for m in result.ground_motions
+        ),
+    )
+
+
+def _fragility(fragility: Fragility) -> Iterator[str]:
+    unit = "" if fragility.measure == "scale" else " g"
+    for name, curve in fragility.curves.items():
+        rows, remarks = [], []
+        for level in fragility.levels:
+            state = level.limit_states[name]
+            scatter = _state_cells(state.record_scatter)[::2] if state.record_scatter else ["-", "-"]
+            rows.append([level.name + unit, *_state_cells(state), *scatter])
+            if state.status == "unresolved":
+                remarks.append(remark(f"{level.name}: {state.message}"))
+        fit = (
+            f"median {number(curve.median, 3)}{unit}, dispersion {number(curve.dispersion, 2)}" if curve.median else ""
+        )
+        source = "with record scatter" if curve.fitted_to == "record_scatter" else "of the suite"
+        remarks.append(remark(f"lognormal fit to the pf {source}: {'; '.join(filter(None, [fit, curve.message]))}"))
+        header = [name, "suite's pf", *_STATE_HEADER[1:], "with record scatter", "95% interval"]
+        yield "\n".join([table(header, rows), *remarks])
+    if not fragility.curves:
+        yield from ("\n".join([level.name + unit, *_responses(level.responses)]) for level in fragility.levels)
 
 
 def _comparison(methods: Mapping[str, MethodComparison]) -> Iterator[str]:

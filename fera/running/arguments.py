@@ -10,7 +10,12 @@ def function_arguments(study: Study, model: Model, signature: Signature) -> list
     def takes(name: str) -> bool:
         return signature.takes_any or name in signature.accepted
 
-    unfilled = [name for name in signature.accepted if name not in {*study.variables, *model.options}]
+    given = {*study.variables, *model.options, *_motion(study)}
+    unfilled = [name for name in signature.accepted if name not in given]
+    if study.ground_motions and not takes("ground_motion"):
+        raise study.error("ground_motions", f"{model.name}() takes no argument ground_motion; add it")
+    if "ground_motion" in signature.required and "ground_motion" in unfilled:
+        raise study.error("model.function", f"{model.name}() needs ground_motion; add [ground_motions]")
     for name in model.options:
         if not takes(name):
             cause = f"{model.name}() takes no argument {name}{suggestion(name, unfilled)}"
@@ -30,7 +35,11 @@ def script_arguments(study: Study, model: Model) -> tuple[list[str], list[str]]:
     """The variables to pass, and those of them that the script never reads."""
     assert model.file
     script = find_assignments(parse_script(model.file.read_bytes(), str(model.file)))
-    for section, names in (("variables", study.variables), ("model.options", model.options)):
+    for section, names in (
+        ("variables", study.variables),
+        ("model.options", model.options),
+        ("ground_motions", _motion(study)),
+    ):
         for name in names:
             absent = name not in script.global_lines and name not in script.local_lines
             if (problem := script.problem(name)) and not (absent and name in study.used_names):
@@ -39,3 +48,7 @@ def script_arguments(study: Study, model: Model) -> tuple[list[str], list[str]]:
     passed = [name for name in study.variables if name in script.statements]
     read = script.read.union(*(compile(text, "", "eval").co_names for text in model.expressions.values()))
     return passed, [name for name in passed if name not in read]
+
+
+def _motion(study: Study) -> list[str]:
+    return ["ground_motion"] if study.ground_motions else []

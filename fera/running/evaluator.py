@@ -1,6 +1,7 @@
 """Answers a method's requests for values, and keeps account of the trials behind them."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -27,10 +28,12 @@ class Evaluator:
         self._formula_endings: Counter[str] = Counter()
         self._blocks: list[dict[str, Any]] = []
 
-    def __call__(self, x: Floats) -> Batch:
+    def __call__(self, x: Floats, shakings: Sequence[int] = ()) -> Batch:
         study, size = self._study, len(x)
+        if self._model and not shakings:
+            shakings = [0] * size
         values: dict[str, Any] = study.bind(x)
-        trials = self._model.trials_at(x) if self._model else []
+        trials = self._model.trials_at(x, shakings) if self._model else []
         outputs = self._model.ledger.outputs if self._model else ()
         for name in outputs:
             values[name] = np.array([trial.outcome.outputs.get(name, np.nan) for trial in trials])
@@ -54,7 +57,14 @@ class Evaluator:
                 quantities[name] = np.where(collapsed & np.isnan(quantity), beyond, quantity)
         if self._model:
             self._note_trials(x, responses, trials, undefined)
-            self._note_effects(self._model, x, trials)
+            self._note_effects(self._model, x, shakings, trials)
+            if motions := study.ground_motions:
+                used = [motions.shakings[index] for index in shakings]
+                labels = {
+                    "ground_motion": [s.motion.name for s in used],
+                    f"({motions.measure})": [s.intensity for s in used],
+                }
+                self._blocks[-1] |= {name: np.array(values, dtype=object) for name, values in labels.items()}
         else:
             self._note_formulas(x, responses, undefined)
         return Batch(responses, quantities)
@@ -84,13 +94,14 @@ class Evaluator:
         idle = {name for name, columns in groups.items() if not any(self._changed.get(c, True) for c in columns)}
         return [name for name in self._model.arguments if name in idle or name in self._model.unread]
 
-    def _note_effects(self, model: RunningModel, x: Floats, trials: list[Trial]) -> None:
+    def _note_effects(self, model: RunningModel, x: Floats, shakings: Sequence[int], trials: list[Trial]) -> None:
         means = self._study.space.means
         moved = x != means
-        if len(rows := np.flatnonzero(moved.sum(axis=1) == 1)):
-            at_mean = model.trials_at(means[None])[0].outcome.outputs
-            for row, column in zip(rows, moved[rows].argmax(axis=1).tolist(), strict=True):
-                self._changed[column] = self._changed.get(column, False) or trials[row].outcome.outputs != at_mean
+        for row in np.flatnonzero(moved.sum(axis=1) == 1).tolist():
+            if not self._changed.get(column := int(moved[row].argmax())):
+                (at_mean,) = model.trials_at(means[None], [shakings[row]])
+                self._trials[at_mean.number] = at_mean
+                self._changed[column] = trials[row].outcome.outputs != at_mean.outcome.outputs
 
     def _ending(self, trial: Trial) -> tuple[str, str]:
         if trial.outcome.status == "ok" and trial.number in self._undefined:

@@ -27,7 +27,9 @@ def prepare_job(study: Study, model: Model) -> Job:
     snapshot = take_snapshot(home, model.file, words, model.extra_files)
     file = model.file.relative_to(snapshot.root).as_posix() if model.file else ""
     recipe = Recipe(file, model.name, pickled, model.expressions, options, model.check_convergence)
-    return Job(recipe, snapshot, model.timeout)
+    shakings = study.ground_motions.shakings if study.ground_motions else ()
+    motions = {shaking.motion.digest: cloudpickle.dumps(shaking.motion) for shaking in shakings}
+    return Job(recipe, snapshot, model.timeout, motions)
 
 
 def _pickle(function: Any) -> bytes:

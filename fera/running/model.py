@@ -1,5 +1,6 @@
 """A study's model with its workers running, ready to answer for points."""
 
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
@@ -35,6 +36,10 @@ class RunningModel:
         cleanup: ExitStack,
     ) -> None:
         self._study = study
+        self._shakings: list[dict[str, Any]] = [
+            {"ground_motion": {"name": s.motion.name, "digest": s.motion.digest, "factor": s.factor}}
+            for s in (study.ground_motions.shakings if study.ground_motions else ())
+        ] or [{}]
         job = prepare_job(study, model)
         self.executor = _start(job, jobs, scheduler, progress)
         cleanup.callback(self.executor.close)
@@ -47,12 +52,13 @@ class RunningModel:
         )
         self.ledger = Ledger(job, self.executor, signature.software, folder, progress)
         cleanup.callback(self.ledger.close)
-        (first,) = self.trials_at(study.space.means[None])
+        (first,) = self.trials_at(study.space.means[None], [0])
         if first.outcome.status != "ok":
             raise ModelError(str(study.error("model", f"failed at the mean point, {first.outcome.explain()}")))
         study.check_outputs(self.ledger.outputs)
 
-    def trials_at(self, x: Floats) -> list[Trial]:
+    def trials_at(self, x: Floats, shakings: Sequence[int]) -> list[Trial]:
+        """`shakings` gives each point's ground motion by its index, if the study has any."""
         if not np.isfinite(x).all():  # OpenSees would answer with ordinary numbers
             name = list(self._study.marginals)[np.argwhere(~np.isfinite(x))[0, 1]]
             raise FeraError(f"the distribution of {name} gave a value that is not finite")
@@ -61,7 +67,8 @@ class RunningModel:
         columns = {name: np.transpose(values[name]) for name in self.arguments if name in random}
         constants = {name: _plain(values[name]) for name in self.arguments if name not in random}
         return self.ledger.get(
-            constants | {name: column[row].tolist() for name, column in columns.items()} for row in range(len(x))
+            constants | {name: column[row].tolist() for name, column in columns.items()} | self._shakings[shaking]
+            for row, shaking in enumerate(shakings)
         )
 
 

@@ -1,26 +1,29 @@
 """A study with its workers running, on which one or more methods can be tried."""
 
 import platform
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import asdict, replace
 from functools import cache
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from types import TracebackType
-from typing import Self
+from typing import Any, Self
 
 import fera
 from fera.errors import StudyError
 from fera.methods import method_named
-from fera.methods.findings import LimitStateResult
-from fera.methods.problem import Limit, Problem, Settings, System
+from fera.methods.findings import Findings
+from fera.methods.problem import Batch, Limit, Problem, Settings, SuiteProblem, System
+from fera.methods.scatter import fit_fragility
+from fera.methods.suite import over_suite
 from fera.methods.systems import in_order
+from fera.probability.arrays import Floats
 from fera.progress import Progress
-from fera.result import Result
+from fera.result import Fragility, PartResult, Result
 from fera.running.evaluator import Evaluator
 from fera.running.model import RunningModel
-from fera.study import Analysis, Study
+from fera.study import Analysis, GroundMotions, Study
 from fera.study.limits import implications
 from fera.trials.outcome import STATUSES
 
@@ -64,32 +67,74 @@ class Session:
 
     def analyse(self, analysis: Analysis, evaluator: Evaluator) -> Result:
         analysis = with_defaults(analysis, self.study)
-        problem = Problem(self.space, self.limits, evaluator, not self.model, self._progress.expect, self._progress.say)
         settings = Settings(**{key: value for key, value in asdict(analysis).items() if key != "method"})
-        findings = method_named(analysis.method)(problem, settings)
+        if motions := self.study.ground_motions:
+            findings, parts = self._shake(analysis.method, settings, evaluator, motions)
+        else:
+            problem = Problem(
+                self.space, self.limits, evaluator, not self.model, self._progress.expect, self._progress.say
+            )
+            findings, parts = self._finished(method_named(analysis.method)(problem, settings)), {}
         self._progress.close()
         run_count = self.model.ledger.run_count if self.model else 0
         counts = evaluator.counts(findings.grid, run_count - self._counted)
         self._counted = run_count
-        states = in_order(findings.limit_states, implications(self.study.limit_states))
         return Result(
             method=analysis.method,
             seed=analysis.seed,
             trials=counts,
             responses=findings.responses,
-            limit_states={name: self._with_groups(state) for name, state in states.items()},
+            limit_states=findings.limit_states,
+            **parts,
             warnings=tuple(self.warnings(evaluator)),
             study=self.study.to_dict() | {"analysis": asdict(analysis)},
             versions=versions(),
             _rows=evaluator.table(),
         )
 
-    def _with_groups(self, state: LimitStateResult) -> LimitStateResult:
-        shares, groups = list(state.importance.values()), self.space.groups.items()
-        summed = {name: sum(shares[column] for column in columns) for name, columns in groups if shares}
-        return replace(state, group_importance=summed)
+    def _shake(
+        self, method: str, settings: Settings, evaluator: Evaluator, motions: GroundMotions
+    ) -> tuple[Findings, dict[str, Any]]:
+        """The findings at the first intensity, and the result's fields for motions and fragility."""
+        count = len(motions.shakings) // len(motions.intensities)
+        share = replace(settings, max_trials=max(1, settings.max_trials // len(motions.intensities)))
+        by_motion, levels, grid = [], [], 0
+
+        def part(name: str, intensity: float, findings: Findings) -> PartResult:
+            states = self._finished(findings).limit_states
+            return PartResult(name=name, intensity=intensity, responses=findings.responses, limit_states=states)
+
+        for start in range(0, len(motions.shakings), count):
+
+            def evaluate(x: Floats, indices: Sequence[int], start: int = start) -> Batch:
+                return evaluator(x, [start + index for index in indices])
+
+            suite = SuiteProblem(self.space, self.limits, count, evaluate, self._progress.expect, self._progress.say)
+            whole, each = over_suite(method, suite, share)
+            shakings = motions.shakings[start : start + count]
+            by_motion += [part(s.motion.name, s.intensity, own) for s, own in zip(shakings, each, strict=True)]
+            levels.append(part(f"{motions.measure} {shakings[0].intensity:g}", shakings[0].intensity, whole))
+            grid += whole.grid
+        fields: dict[str, Any] = {"ground_motions": tuple(by_motion)}
+        if len(levels) > 1:
+            curves = {
+                name: fit_fragility(motions.intensities, [level.limit_states[name] for level in levels])
+                for name in self.limits
+            }
+            fields["fragility"] = Fragility(measure=motions.measure, levels=tuple(levels), curves=curves)
+        return Findings(levels[0].responses, levels[0].limit_states, grid), fields
+
+    def _finished(self, findings: Findings) -> Findings:
+        """With systems in order, and importances added up by group."""
+        states = in_order(findings.limit_states, implications(self.study.limit_states))
+        for name, state in states.items():
+            if shares := list(state.importance.values()):
+                summed = {group: sum(shares[c] for c in columns) for group, columns in self.space.groups.items()}
+                states[name] = replace(state, group_importance=summed)
+        return replace(findings, limit_states=states)
 
     def warnings(self, evaluator: Evaluator) -> Iterator[str]:
+        yield from self.study.ground_motions.warnings if self.study.ground_motions else ()
         counts = evaluator.counts(grid=0, run=0)
         if endings := [f"{getattr(counts, status)} {status}" for status in STATUSES[1:] if getattr(counts, status)]:
             replay = ", and --trial ID replays one" if self.model else ""
@@ -108,7 +153,11 @@ def _limit(study: Study, name: str) -> Limit | System:
 
 
 def with_defaults(analysis: Analysis, study: Study) -> Analysis:
-    max_trials = analysis.max_trials or (Settings.max_trials if study.model else FORMULA_TRIALS)
+    usual = Settings.max_trials if study.model else FORMULA_TRIALS
+    if motions := study.ground_motions:  # a suite's further grids come on top, at every intensity
+        further = len(motions.shakings) - len(motions.intensities)
+        usual = usual * len(motions.intensities) + further * (1 + study.space.size * analysis.points)
+    max_trials = analysis.max_trials or usual
     return replace(analysis, target_cov=analysis.target_cov or Settings.target_cov, max_trials=max_trials)
 
 

@@ -1,6 +1,8 @@
 """A ground motion."""
 
+import hashlib
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -46,6 +48,14 @@ class GroundMotion:
     @property
     def displacement(self) -> Floats:
         return _integral(self.velocity, self.dt)
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes with any of the values."""
+        supports = "".join(support.digest for support in self.supports)
+        return hashlib.sha256(
+            f"{self.name} {self.dt!r} {supports}".encode(errors="replace") + self.acceleration.tobytes()
+        ).hexdigest()[:32]
 
     def scaled(self, factor: float) -> "GroundMotion":
         supports = tuple(support.scaled(factor) for support in self.supports)

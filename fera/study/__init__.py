@@ -3,10 +3,21 @@
 from fera.study.analysis import Analysis
 from fera.study.correlations import Correlation
 from fera.study.formula import Formula
+from fera.study.ground_motions import GroundMotions
 from fera.study.limits import LimitState
 from fera.study.model import Model
 from fera.study.overrides import parse_override
 from fera.study.study import Study
 from fera.study.variable import Variable
 
-__all__ = ["Analysis", "Correlation", "Formula", "LimitState", "Model", "Study", "Variable", "parse_override"]
+__all__ = [
+    "Analysis",
+    "Correlation",
+    "Formula",
+    "GroundMotions",
+    "LimitState",
+    "Model",
+    "Study",
+    "Variable",
+    "parse_override",
+]

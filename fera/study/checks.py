@@ -23,6 +23,8 @@ def within(key: str) -> Iterator[None]:
     try:
         yield
     except StudyError as error:
+        if error.file:  # about another file, which has its own keys
+            raise
         raise StudyError(error.cause, f"{key}.{error.key}" if error.key else key) from None
 
 

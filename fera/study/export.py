@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from fera.seismic.motion import GroundMotion
 from fera.study.analysis import Analysis
 from fera.study.checks import file_fields
 from fera.study.correlations import Correlation
+from fera.study.ground_motions import GroundMotions
 from fera.study.limits import LimitState
 from fera.study.model import Model
 from fera.study.source import MAX_NESTING
@@ -21,9 +23,11 @@ def plain(value: Any, depth: int = 0) -> Any:
     """What JSON cannot hold is described in text, which holds no address and so is the same in every run."""
     if depth > 2 * MAX_NESTING:
         return "..."
-    if isinstance(value, Analysis | Correlation | LimitState | Model | Variable):
+    if isinstance(value, Analysis | Correlation | GroundMotions | LimitState | Model | Variable):
         entries = {field.name: getattr(value, field.name) for field in file_fields(value)}
         value = {key: entry for key, entry in entries.items() if entry is not None}
+    elif isinstance(value, GroundMotion):
+        value = value.name
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):
         value = {field.name: getattr(value, field.name, None) for field in dataclasses.fields(value)}
     elif isinstance(value, np.ndarray | np.generic):

@@ -19,6 +19,7 @@ from fera.study.analysis import Analysis
 from fera.study.correlations import Correlation, joint_space
 from fera.study.export import plain
 from fera.study.formula import Formula
+from fera.study.ground_motions import GroundMotions
 from fera.study.limits import LimitState, check_systems
 from fera.study.model import Model
 from fera.study.overrides import apply_overrides
@@ -42,6 +43,7 @@ class Study:
     correlations: tuple[Correlation, ...] = ()
     responses: Mapping[str, str] = field(default_factory=dict)
     limit_states: Mapping[str, LimitState] = field(default_factory=dict)
+    ground_motions: GroundMotions | None = None
     analysis: Analysis = field(default_factory=Analysis)
     source: Source | None = field(default=None, repr=False, compare=False)
     marginals: dict[str, Marginal] = field(init=False, repr=False, compare=False, default_factory=dict)
@@ -57,14 +59,16 @@ class Study:
         correlations: Sequence[Correlation | Mapping[str, Any]] = (),
         responses: Mapping[str, str] | None = None,
         limit_states: Mapping[str, LimitState | Mapping[str, Any]] | None = None,
+        ground_motions: GroundMotions | Mapping[str, Any] | None = None,
         analysis: Analysis | Mapping[str, Any] | None = None,
         title: str = "",
         source: Source | None = None,
     ) -> None:
         checks.settle(self, source=source)
+        folder = source.path.parent if source else Path()
         try:
             with checks.within("model"):
-                checks.settle(self, model=_as_model(model, source.path.parent if source else Path()))
+                checks.settle(self, model=_as_model(model, folder))
             with checks.within("analysis"):
                 checks.settle(self, analysis=checks.build(Analysis, {} if analysis is None else analysis))
             formulas = _section("responses", responses, Formula)
@@ -84,8 +88,10 @@ class Study:
             self._check_names()
             checks.settle(self, formulas=_in_dependency_order(formulas))
             self._check_formulas()
+            with checks.within("ground_motions"):
+                checks.settle(self, ground_motions=self._as_motions(ground_motions, folder))
         except StudyError as error:
-            raise self.error(error.key, error.cause) from None
+            raise (error if error.file else self.error(error.key, error.cause)) from None
         if self.model is None:
             self.check_outputs(())
 
@@ -159,6 +165,15 @@ class Study:
         """The study with its defaults filled in, as strict JSON data in the shape of its file."""
         parts = {field.name: getattr(self, field.name) for field in checks.file_fields(self)}
         return {key: plain(part) for key, part in parts.items() if part is not None}
+
+    def _as_motions(self, motions: object, folder: Path) -> GroundMotions | None:
+        if motions is None:
+            return None
+        if not self.model:
+            raise StudyError("ground motions need a model to shake; add [model]")
+        if "ground_motion" in {*self.variables, *self.model.options}:
+            raise StudyError("the model gets its motion as ground_motion; rename the variable or option of that name")
+        return checks.build(GroundMotions, motions, folder=folder)
 
     def _keyed_formulas(self) -> Iterator[tuple[str, Formula]]:
         yield from ((f"responses.{name}", formula) for name, formula in self.formulas.items())

@@ -1,6 +1,6 @@
 """A model made ready to hand to workers, and what is asked of whatever runs it."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -10,11 +10,15 @@ from fera.trials.snapshot import Snapshot
 
 @dataclass(frozen=True)
 class Job:
-    """The recipe's `file` is a name in the snapshot. `elsewhere`, the original files are not at hand."""
+    """The recipe's `file` is a name in the snapshot. `elsewhere`, the original files are not at hand.
+
+    `motions` are pickled, under the digests by which a trial's inputs name them.
+    """
 
     recipe: Recipe
     snapshot: Snapshot
     timeout: float | None
+    motions: Mapping[str, bytes]
     elsewhere: bool = False
 
 

@@ -65,6 +65,7 @@ class Setup:
     home: str
     modules: frozenset[str]
     sources: Mapping[str, bytes]
+    motions: Mapping[str, bytes]
 
 
 def send(pipe: IO[bytes], message: object) -> None:

@@ -189,7 +189,7 @@ def setup_for(job: Job, scratch: Scratch) -> Setup:
     }
     recipe = replace(job.recipe, file=job.recipe.file and str(root / job.recipe.file))
     modules = frozenset(Path(name).stem for name in job.snapshot.entries)
-    return Setup(recipe, str(scratch.root), str(scratch.home), modules, sources)
+    return Setup(recipe, str(scratch.root), str(scratch.home), modules, sources, job.motions)
 
 
 def environment(folder: Path) -> dict[str, str]:

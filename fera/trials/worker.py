@@ -49,7 +49,13 @@ def serve(requests: IO[bytes], replies: IO[bytes]) -> None:
 def _run_trial(model: FunctionModel | ScriptModel, setup: Setup, inputs: str, solver: SolverWatch) -> Outcome:
     try:
         os.chdir(setup.home)
-        outcome = _read_outputs(model(json.loads(inputs) | pickle.loads(setup.recipe.options)))
+        arguments = json.loads(inputs) | pickle.loads(setup.recipe.options)
+        if setup.motions:
+            shaking = arguments["ground_motion"]
+            if shaking["digest"] not in setup.motions:
+                raise FeraError(f"the study no longer has the motion {shaking['name']} as it was")
+            arguments["ground_motion"] = pickle.loads(setup.motions[shaking["digest"]]).scaled(shaking["factor"])
+        outcome = _read_outputs(model(arguments))
     except BaseException as error:
         return _failure(error)
     if solver.failure and setup.recipe.check_convergence:

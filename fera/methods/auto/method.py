@@ -1,76 +1,109 @@
 """Runs the limit states' searches side by side, on shared trials and one budget."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fera.methods.auto.direct import LEAST_BUDGET, direct
-from fera.methods.auto.record import TrialRecord
+from fera.methods.auto.pool import Pool
+from fera.methods.auto.record import TrialRecord, Trials
 from fera.methods.auto.search import Search
 from fera.methods.auto.verdicts import below_floor, checked
 from fera.methods.findings import Findings, LimitStateResult, unresolved
 from fera.methods.grid import build_grid
 from fera.methods.importance import FailureMoments
 from fera.methods.mdrm import read_grid
-from fera.methods.problem import Problem, Settings
+from fera.methods.problem import Batch, Problem, Settings
+from fera.probability.arrays import Floats
+
+Estimates = Mapping[str, Mapping[str, float | None]]
 
 
 def auto(problem: Problem, settings: Settings) -> Findings:
     grid = build_grid(problem.space, settings.points)
     if len(grid.x) > settings.max_trials:
-        refusal = unresolved(f"the M-DRM grid alone takes {len(grid.x)} trials; raise max_trials")
-        return Findings({}, dict.fromkeys(problem.limits, refusal), grid.size)
+        return too_dear(problem.limits, len(grid.x), grid.size)
     batch = problem.evaluate(grid.x)
-    first = read_grid(problem, settings, grid, batch)
-    for name, state in first.limit_states.items():
-        if state.pf is not None and not problem.cheap:
-            problem.say(f"{name}: M-DRM gives pf = {state.pf:.2e}; checking it with real trials")
-    rngs = dict(zip(problem.limits, np.random.default_rng(settings.seed).spawn(len(problem.limits)), strict=True))
-    budget = settings.max_trials - len(grid.x)
-    # The matrices are small, and the answer must not depend on the number of cores.
-    with threadpool_limits(1, "blas"):
-        if problem.cheap and (share := budget // max(len(rngs), 1)) >= LEAST_BUDGET:
+    findings = read_grid(problem, settings, grid, batch)
+    first = {name: state.estimates for name, state in findings.limit_states.items()}
+    if problem.cheap and (share := (settings.max_trials - len(grid.x)) // max(len(first), 1)) >= LEAST_BUDGET:
+        with threadpool_limits(1, "blas"):
             states = {
-                name: direct(problem, limit, settings.target_cov, share, rngs[name])
-                for name, limit in problem.limits.items()
+                name: _with_estimates(
+                    direct(problem, problem.limits[name], settings.target_cov, share, rng), first[name]
+                )
+                for name, rng in _streams(problem, settings).items()
             }
-        else:
-            states = _search(problem, settings, TrialRecord(grid, batch), first.limit_states, rngs)
-    for name, state in states.items():
-        states[name] = replace(state, estimates={**first.limit_states[name].estimates, "auto": state.pf})
-    return replace(first, limit_states=states)
+    else:
+        announce(problem, first)
+        records = dict.fromkeys(problem.limits, TrialRecord(Trials(grid.u, batch), grid))
+        states = {
+            name: state for name, (state, _) in run_searches(problem, settings, records, first, problem.at).items()
+        }
+    return replace(findings, limit_states=states)
 
 
-def _search(
+def too_dear(names: Iterable[str], trials: int, grid: int) -> Findings:
+    return Findings(
+        {}, dict.fromkeys(names, unresolved(f"the M-DRM grid alone takes {trials} trials; raise max_trials")), grid
+    )
+
+
+def announce(problem: Problem, first: Estimates) -> None:
+    for name, estimates in first.items():
+        if estimates["mdrm"] is not None:
+            problem.say(f"{name}: M-DRM gives pf = {estimates['mdrm']:.2e}; checking it with real trials")
+
+
+def run_searches(
     problem: Problem,
     settings: Settings,
-    record: TrialRecord,
-    first: Mapping[str, LimitStateResult],
-    rngs: Mapping[str, np.random.Generator],
-) -> dict[str, LimitStateResult]:
+    records: Mapping[str, TrialRecord],
+    first: Estimates,
+    evaluate: Callable[[Floats], Batch],
+) -> dict[str, tuple[LimitStateResult, Pool | None]]:
     """The searches take turns, a batch each, so that every one learns from the others' trials."""
     waiting = list(problem.limits)
 
     def allowance() -> int:
-        return (settings.max_trials - len(record)) // len(waiting)
+        return (settings.max_trials - len(records[waiting[0]].trials)) // len(waiting)
 
     searches = {
-        name: Search(limit, record, settings.target_cov, first[name].pf or 1e-4, allowance, rngs[name])
-        for name, limit in problem.limits.items()
+        name: Search(
+            problem.limits[name], records[name], settings.target_cov, first[name]["mdrm"] or 1e-4, allowance, rng
+        )
+        for name, rng in _streams(problem, settings).items()
     }
     runs = {name: search.run() for name, search in searches.items()}
-    answers = dict.fromkeys(waiting)
-    while waiting:
-        for name in list(waiting):
-            try:
-                u = runs[name].send(answers[name])  # type: ignore[arg-type]
-            except StopIteration:
-                waiting.remove(name)
-            else:
-                answers[name] = record.add(u, problem.at(u))
-    return {name: _answer(search, problem, settings.target_cov) for name, search in searches.items()}
+    answers: dict[str, Any] = dict.fromkeys(waiting)
+    # The matrices are small, and the answer must not depend on the number of cores.
+    with threadpool_limits(1, "blas"):
+        while waiting:
+            for name in list(waiting):
+                try:
+                    u = records[name].shared(runs[name].send(answers[name]))
+                except StopIteration:
+                    waiting.remove(name)
+                else:
+                    answers[name] = records[name].trials.add(u, evaluate(u))
+    return {
+        name: (
+            _with_estimates(_answer(search, problem, settings.target_cov), first[name]),
+            search.correction.pool if search.correction else None,
+        )
+        for name, search in searches.items()
+    }
+
+
+def _streams(problem: Problem, settings: Settings) -> dict[str, np.random.Generator]:
+    return dict(zip(problem.limits, np.random.default_rng(settings.seed).spawn(len(problem.limits)), strict=True))
+
+
+def _with_estimates(state: LimitStateResult, first: Mapping[str, float | None]) -> LimitStateResult:
+    return replace(state, estimates={**first, "auto": state.pf})
 
 
 def _answer(search: Search, problem: Problem, target_cov: float) -> LimitStateResult:
@@ -83,8 +116,8 @@ def _answer(search: Search, problem: Problem, target_cov: float) -> LimitStateRe
         )
     if not (correction := search.correction):
         return unresolved("the budget ran out before pf could be estimated; raise max_trials")
-    moments = FailureMoments(problem.space.size)
-    moments.add(correction.pool.u, correction.pool.weights * correction.pool.guess)
+    moments, pool = FailureMoments(problem.space.size), correction.pool
+    moments.add(pool.u[:, : problem.space.size], pool.weights * pool.guess)
     return checked(
         correction.low,
         correction.high,

@@ -9,10 +9,7 @@ from fera.methods.auto.gaussian_process import Blend, GaussianProcess, Inputs, K
 from fera.methods.auto.record import TrialRecord
 from fera.methods.problem import Limit
 from fera.probability.arrays import Floats, Indices
-from fera.probability.separable import CutSplines
 
-# A larger grid would swamp the regression, so it enters through its cut functions instead.
-_GRID_POINTS_FITTED = 31
 _TUNING_POINTS = 350
 _FITTED_POINTS = 1000
 # From this many variables on, a flexible kernel can fit noise, so it is blended with a plain one.
@@ -26,11 +23,11 @@ class _Scale:
     """A scale on which to model a margin. Zero stays the limit, and the values are of about unit size."""
 
     transform: Shape
-    splines: CutSplines | None = None
+    cuts: Shape | None = None
     emphasis: Floats | float = 1.0
 
     def inputs(self, u: Floats) -> Inputs:
-        return Inputs(u, self.splines(u) if self.splines else u[:, :0])
+        return Inputs(u, self.cuts(u) if self.cuts else u[:, :0])
 
     def log_stretch(self, margins: Floats) -> float:
         """Turns the likelihood of the transformed values into that of the margins themselves."""
@@ -51,11 +48,11 @@ class Regression:
 
     def fit(self, margins: Floats, hints: list[Floats]) -> None:
         """`margins` are NaN for trials to leave out. `hints` are points towards which the margin falls."""
-        u, grid_size = self._record.u, len(self._record.grid.u)
+        u, grid_size = self._record.u, self._record.trials.grid_size
         rows = np.flatnonzero(~np.isnan(margins))
-        if grid_size > _GRID_POINTS_FITTED and (rows >= grid_size).any():
+        if not self._record.fits_grid and (rows >= grid_size).any():
             rows = rows[(rows == 0) | (rows >= grid_size)]
-        if self._processes and len(fresh := rows[(rows >= self._seen) & ~self._record.stepped[rows]]):
+        if self._processes and len(fresh := rows[(rows >= self._seen) & ~self._record.trials.stepped[rows]]):
             self._judge(fresh, margins)
         self._seen = len(margins)
         tuned = some_of(rows, _TUNING_POINTS, self._rng)
@@ -110,14 +107,12 @@ class Regression:
     def _scaled(self, shape: Shape, margins: Floats, rows: Indices) -> _Scale:
         shaped = shape(margins[rows])
         unit = max(float(np.std(shaped)), _size(shaped) / 3)
-        grid = self._record.grid
-        if len(grid.u) <= _GRID_POINTS_FITTED:
+        if self._record.fits_grid:
             return _Scale(lambda m: shape(m) / unit)
-        values = shape(margins[: len(grid.u)]) / unit
-        terms = np.nan_to_num(values[grid.rows] - values[0])
+        cuts, effects = self._record.cuts(shape(margins[: self._record.trials.grid_size]) / unit)
         # Variables that matter alone are the likeliest to matter together.
-        effects = (terms**2).max(axis=1) + 1e-30
-        return _Scale(lambda m: shape(m) / unit, CutSplines(terms), np.sqrt(0.1 + 0.9 * effects / effects.mean()))
+        squares = effects**2 + 1e-30
+        return _Scale(lambda m: shape(m) / unit, cuts, np.sqrt(0.1 + 0.9 * squares / squares.mean()))
 
 
 def some_of(rows: Indices, most: int, rng: np.random.Generator) -> Indices:

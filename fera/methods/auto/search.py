@@ -71,7 +71,7 @@ class Search:
 
     def run(self) -> Asking:
         n, record = self._n, self._record
-        first = min(10 + 2 * n, 40) - np.count_nonzero(record.reach)
+        first = min(10 + 2 * n, 40) - np.count_nonzero(record.trials.reach)
         if first > 0:
             yield from self._probe(first, probe_radius(n, min(max(self._pf, 1e-5), 1e-3)), informed=False)
         if not (yield from self._break_monotony()):
@@ -82,7 +82,7 @@ class Search:
             pool, density = self._look()
             needed = pool.trials_needed(0.85 * self._target)
             self._pf = pool.pf
-            self.history.append((len(record), pool.pf))
+            self.history.append((len(record.trials), pool.pf))
             # In many dimensions a lead is dear to follow, and is better judged after some trials near the limit.
             if (len(self._errors) or n < MANY_VARIABLES) and (yield from self._follow_a_lead(density)):
                 settled = 0
@@ -118,7 +118,7 @@ class Search:
     def _look(self) -> tuple[Pool, list[Component]]:
         self._surrogate.fit(self._hints)
         self._hints = []
-        failed = self._record.u[~(self._limit.margin(self._record.batch) >= 0)]
+        failed = self._record.u[~(self._limit.margin(self._record.trials.batch) >= 0)]
         density = self._explorer.explore(self._surrogate.mean, failed, [a.point for a in self._anchors])
         return self._pool(draw(density, self._rng, _POOL)), density
 
@@ -165,7 +165,7 @@ class Search:
 
     def _missing_probes(self) -> int:
         """Probes count only if they reach about as far as the present pf asks for."""
-        reach, count = self._record.reach, probe_count(self._n)
+        reach, count = self._record.trials.reach, probe_count(self._n)
         far = count // (4 if self._n <= 3 else 2)
         # Where one hidden failure was found there may be more, so probing starts over in part.
         since = count // 2 - np.count_nonzero(reach[self._discovery :]) if self._discovery else 0
@@ -177,13 +177,13 @@ class Search:
         # In many dimensions, keeping away from all trials would shun the very directions that led near failure.
         taken = self._record.u[:1] if self._n > FEW_VARIABLES else self._record.u
         rows = yield from self._ask(spread(count, radius, taken, self._rng, allowed))
-        self._record.reach[rows] = radius
+        self._record.trials.reach[rows] = radius
 
     def _break_monotony(self) -> Generator[Floats, Indices, bool]:
         """Probe ever further while every trial has given the same safe margin. False if none ever differs."""
         count = probe_count(self._n)
         for pf in np.geomspace(1e-4, FLOOR, _FLAT_PATIENCE + 1):
-            margins = self._limit.margin(self._record.batch)
+            margins = self._limit.margin(self._record.trials.batch)
             if not (margins == margins[0]).all() or margins[0] < 0:
                 return True
             if pf > 2 * FLOOR:
@@ -194,7 +194,7 @@ class Search:
     def _follow_a_lead(self, density: list[Component]) -> Generator[Floats, Indices, bool]:
         """Follow the most telling probe that has not been followed. True if there was one."""
         record, surrogate = self._record, self._surrogate
-        rows = np.setdiff1d(np.flatnonzero(record.reach), list(self._followed))
+        rows = np.setdiff1d(np.flatnonzero(record.trials.reach), list(self._followed))
         near, start = -float(ndtri(np.clip(self._pf, FLOOR, 0.1))), self.spent
         if len(rows):
             centres = np.vstack([record.u[:0], *(part.means for part in density if part.local)])
@@ -215,7 +215,7 @@ class Search:
             points = next(steps)
             while len(points) <= self._allowance():
                 ran = yield from self._ask(points)
-                record.stepped[ran] = True
+                record.trials.stepped[ran] = True
                 points = steps.send(ran)
         except StopIteration:
             pass
@@ -223,7 +223,7 @@ class Search:
         if matters and not expected(follower.point):
             self._anchors.append(_Anchor(follower.point))
             self._hints.append(follower.point)
-            self._wasted, self._discovery = 0, len(record)
+            self._wasted, self._discovery = 0, len(record.trials)
         else:
             self._wasted += self.spent - start
         return True
@@ -240,10 +240,10 @@ class Search:
         while True:
             picks = pool.draw(int(min(size, 400, self._allowance())), self._rng)
             rows = yield from self._ask(pool.u[picks])
-            correction.add(picks, self._limit.margin(self._record.batch)[rows])
+            correction.add(picks, self._limit.margin(self._record.trials.batch)[rows])
             self._note_errors(rows, pool.prediction[picks])
             self.correction, done = correction, len(correction.picks)
-            self.history.append((len(self._record), correction.high[0]))
+            self.history.append((len(self._record.trials), correction.high[0]))
             if (correction.cov <= self._target and done >= least) or self._allowance() <= 0:
                 return True
             more = done * (min(correction.cov / self._target, 100) ** 2 - 1)

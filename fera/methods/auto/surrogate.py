@@ -28,7 +28,7 @@ class Surrogate:
 
     def fit(self, hints: list[Floats]) -> None:
         for part in self._limit.parts:
-            margins = part.margin(self._record.batch)
+            margins = part.margin(self._record.trials.batch)
             plateau = _plateau(margins, self._record.u)
             rest = margins[~plateau]
             models: list[Model] = []
@@ -44,13 +44,13 @@ class Surrogate:
         """The real margins on the surrogate's scale: -inf for a collapse, NaN where there is no answer."""
         values = {}
         for part in self._limit.parts:
-            margins, model = part.margin(self._record.batch)[rows], self._models[part.key][0]
+            margins, model = part.margin(self._record.trials.batch)[rows], self._models[part.key][0]
             scaled = model.transform(margins) if isinstance(model, Regression) else np.sign(margins)
             values[part.key] = np.where(np.isfinite(margins), scaled, margins)
         return self._limit.join(values)
 
     def on_plateau(self, rows: Indices) -> Flags:
-        return _plateau(self._limit.margin(self._record.batch), self._record.u)[rows]
+        return _plateau(self._limit.margin(self._record.trials.batch), self._record.u)[rows]
 
     def mean(self, u: Floats) -> Floats:
         return self._limit.join(

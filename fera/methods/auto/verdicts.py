@@ -49,6 +49,7 @@ def checked(low: Estimate, high: Estimate, target_cov: float, complete: bool = T
     return LimitStateResult(
         pf=pf,
         interval=(min(end(low, -1), pf), end(high, 1)),
+        unknown=unknown,
         cov=cov if high[0] else None,
         status="converged" if converged else "unresolved",
         message="; ".join(remarks),
