@@ -23,7 +23,7 @@ _NUMBER = re.compile(
 )
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a decimal mark, or one of thousands
 _DAMAGED = re.compile(r"(?i)[-+]?\.?\d[^\s/:]*|[-+]?(nan|inf\w*)|n/?a|#[a-z/0]+[!?]?|\*{4,15}")
-_UNIT = re.compile(r"(?i)[(\[].*[)\]]|-|%|s|secs?|seconds|ms|hz|g|gal|(mm|cm|m|in|ft)(/s\S*)?|")
+_UNIT = re.compile(r"(?i)[(\[].*[)\]]|-|%|s|secs?|seconds|ms|hz|g|gal|(mm|cm|m|in|ft)(/s\S*)?")
 _COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|\s*[,;\t])|//|%(?![,;\t]))")
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
@@ -112,6 +112,10 @@ def parse_table(text: str, file: str) -> Table:
     top, start = _header_and_start(rows)
     if start == len(rows):
         raise StudyError("the table has a header but no rows", file=file, line=lines[-1])
+    if separator == " " and top is not None and len(rows[top]) > _usual_width(rows[start:]):
+        # Names of several words are told apart by wider gaps; failing that, the line is a title.
+        rows[top] = tuple(re.split(r"\s{2,}|\t", content[lines[top]].strip()))
+        top = top if len(rows[top]) == _usual_width(rows[start:]) else None
     header = None if top is None else rows[top]
     if header and top is not None and start - top == 2:  # a row of units
         units = _padded(rows[top + 1], len(header))
@@ -218,6 +222,11 @@ def _split_all(content: dict[int, str], separator: str, file: str) -> dict[int, 
     return rows
 
 
+def _are_units(row: Row) -> bool:
+    known = [bool(_UNIT.fullmatch(plain(cell))) for cell in row if cell]
+    return 2 * sum(known) > len(known)
+
+
 def _header_and_start(rows: list[Row]) -> tuple[int | None, int]:
     """The indices of the header, if there is one, and of the first row of data."""
     late = rows[len(rows) // 2 :][:200]
@@ -236,6 +245,8 @@ def _header_and_start(rows: list[Row]) -> tuple[int | None, int]:
         leading = next(filter(None, cells), "")
         if is_number(leading) or 2 * sum(map(is_number, cells)) > len(cells):
             return True
+        if any(map(is_number, cells)) and re.search(r"(?<!\S)[-+.]?\d", leading):
+            return True
         return bool(_DAMAGED.fullmatch(leading)) and (width == 1 or any(map(is_number, cells)))
 
     start = next(index for index, row in enumerate(rows) if is_data(row))
@@ -243,9 +254,9 @@ def _header_and_start(rows: list[Row]) -> tuple[int | None, int]:
         row = rows[top]
         if any(map(is_number, row)):
             continue
+        if top and len(rows[top - 1]) >= width > 1 and _are_units(row):
+            return top - 1, top + 1
         if len(row) < width or not all(row[column] for column in numeric[1:]):
             break
-        if top and len(rows[top - 1]) >= width > 1 and all(_UNIT.fullmatch(plain(cell)) for cell in row):
-            return top - 1, top + 1
         return top, top + 1
     return None, start

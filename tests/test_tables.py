@@ -35,6 +35,7 @@ def test_text_stays_text():
 
 def test_a_row_of_units_joins_the_header():
     assert parse_table("t,a\ns,g\n0,1.5\n1,2.5\n", "t").header == ("t (s)", "a (g)")
+    assert parse_table("t,a,v\ns,,\n0,1.5,1\n1,2.5,1\n", "t").header == ("t (s)", "a", "v")
 
 
 def test_the_header_tells_a_decimal_comma_from_a_separator():

@@ -6,6 +6,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
+
 from fera.errors import StudyError, suggestion
 from fera.seismic.formats import agencies, bare, peer
 from fera.seismic.formats.trace import UNITS, Trace, unit_named
@@ -84,6 +86,9 @@ def _motion(trace: Trace, name: str, dt: float | None, units: str | None) -> Gro
         missing += [] if units else [("units", "--units (units in a study): g, m/s2 or cm/s2")]
         facts, options = zip(*missing, strict=True)
         raise StudyError(f"the file does not state its {' or '.join(facts)}; give {', and '.join(options)}")
+    steps = np.diff(trace.values)
+    if len(steps) > 8 and steps[0] > 0 and np.allclose(steps, steps[0], rtol=1e-6, atol=0):
+        raise StudyError("the values rise evenly, as times do; is the column of accelerations missing?")
     if abs(trace.values).max() > 1e30:
         raise StudyError(f"{abs(trace.values).max():g} is too large to be an acceleration; does it mark a gap?")
     return GroundMotion(trace.values * UNITS[units], dt, name)
@@ -103,6 +108,8 @@ def _doubts(trace: Trace, motion: GroundMotion, units: str | None) -> list[str]:
         )
     if trace.peak and not math.isclose(peak, abs(trace.peak), rel_tol=0.05, abs_tol=0.002):
         doubts.append(f"the values peak at {peak:.4g} {trace.units}, but the header says {abs(trace.peak):.4g}")
+    if len(trace.values) > 20 and abs(trace.values[0]) > 5 * abs(trace.values[1:]).max():
+        doubts.append(f"the first value, {trace.values[0]:g}, dwarfs the rest; does it belong to a header?")
     if motion.dt > _COARSEST_DT:
         doubts.append(f"a time step of {motion.dt:g} s is implausibly long; is it in seconds?")
     return doubts

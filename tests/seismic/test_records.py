@@ -42,7 +42,8 @@ def esm(kind="ACCELERATION", units="cm/s^2"):
 def knet(direction="E-W"):
     return (
         "Origin Time       2020/01/02 03:04:00\nStation Code      ST01\nSampling Freq(Hz) 100Hz\nDuration Time(s)  2\n"
-        f"Dir.              {direction}\nScale Factor      2000(gal)/200000\nMemo.\n{block(GAL * 100 - 7000, 8, '9.0f')}"
+        f"Dir.              {direction}\nScale Factor      2000(gal)/200000\nMemo.\n"
+        f"{block(GAL * 100 - 7000, 8, '9.0f')}"
     )
 
 
@@ -76,6 +77,14 @@ FILES = {
     "seven a line": ("Site 4, 1990\n" + block(GAL, 7, "g", ", "), "one-column", BOTH),
     "run together": (block(GAL, 8, "10.5f").replace(" 1", "01"), "one-column", BOTH),
     "D exponents": (block(GAL, 5, " .6E").replace("E", "D"), "one-column", BOTH),
+    "exponents run together": (block(GAL, 8, "10.4E"), "one-column", BOTH),
+    "times run into values": (
+        "".join(f"{t:.2f}{a:7.2f}\n" for t, a in zip(TIMES, GAL, strict=True)),
+        "time-value",
+        BOTH,
+    ),
+    "long names": ("Time (s)  Ground acceleration (gal)\n" + table(TIMES, GAL, separator=" "), "time-value", {}),
+    "NPTS over a table": ("NPTS=200, DT=0.01 units gal\n" + table(TIMES, GAL), "time-value", {}),
     "counted": ("200\n" + block(GAL, 1, "g"), "one-column", BOTH),
     "prose": ("$ UNIT:CM/SEC/SEC\n$ Peak 0.2 g\n$ time step = 0.01 s\n" + block(GAL, 1, "g"), "one-column", {}),
     "time-value": (table(TIMES + 5, GAL, separator="\t"), "time-value", {"units": "cm/s²"}),
@@ -159,6 +168,12 @@ REFUSALS = [
     ("0.1\n0.2\nNaN\n0.1\n", BOTH, "line 3.*'NaN' is not a number"),
     ("0.1\n0.2\n0.1\nNaN\n", BOTH, "line 4.*'NaN' is not a number"),
     (" PEER Ground Motion Database, Time Series Search Report -- NGA-West2,,\n1,2\n", {}, "search report"),
+    ("Time (s)  Ground velocity (cm/s)\n" + table(TIMES, GAL, separator=" "), BOTH, "velocity"),
+    ("Time (s) Ground velocity (cm/s)\n" + table(TIMES, GAL, separator=" "), BOTH, "velocity"),
+    ("t,Channel G\n" + table(TIMES, GAL), {}, "--units"),
+    ("about " + table(TIMES, GAL), BOTH, "line 1.*not a number"),
+    ("0 0.1\n0.01 0.2\n0.03 0.1\n0.04 0\n0.07 0\n", BOTH, "uneven"),
+    (table(TIMES), BOTH, "as times do"),
     ("", BOTH, "no numbers"),
     ("0.1\n", BOTH, "at least two"),
 ]
@@ -173,6 +188,7 @@ def test_refusals(read, text, options, message):
 def test_warnings(read):
     assert "units really g" in read(block(GAL, 1, "g"), dt=DT, units="g").warnings[0]
     assert "implausibly small" in read(block(G, 1, "g"), **BOTH).warnings[0]
+    assert "first value, 1940" in read("1940\n" + block(GAL, 1, "g"), **BOTH).warnings[0]
     assert "uncorrected" in read(smc("1 UNCORRECTED ACCELEROGRAM")).warnings[0]
     assert "header says 12" in read(esm().replace("S^2: ", "S^2: 12")).warnings[0]
 

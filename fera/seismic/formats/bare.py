@@ -21,24 +21,33 @@ def read(lines: Sequence[Line]) -> tuple[str, list[Trace]]:
     start = next((n for n, line in enumerate(lines) if is_data(line)), None)
     if start is not None:
         lines = without_trailer(lines)
-    # The end of the file tells its layout: it is short, and free of titles.
+    # The end of the data is enough to tell the layout, less its last line, which may be short.
     with suppress(StudyError):
-        if start is None or _is_table(_table([*lines[:start], *lines[start:][-400:-1]])):
+        if start is None or _is_table(_table([*lines[:start], *lines[start:][-400:-1]]), start > 0):
             start = None
     if start is None:
         return _read_table(lines)
+    return _read_values(lines, start)
+
+
+def _read_values(lines: Sequence[Line], start: int) -> tuple[str, list[Trace]]:
     header = lines[:start]
     data = [line for line in lines[start:] if not re.match(r"\s*(# |//|%)", line.text)]
     rows = read_rows(data)
-    if len(rows[0]) <= 2 and 10 <= rows[0][0] == sum(map(len, rows[1:])):  # a count of the values
-        rows, data = rows[1:], data[1:]
+    for skipped in (1, 2):  # a count of the values, perhaps with one more number
+        if sum(map(len, rows[:skipped])) <= 2 and rows[0] and 10 <= rows[0][0] == sum(map(len, rows[skipped:])):
+            rows, data = rows[skipped:], data[skipped:]
+            break
     width = Counter(map(len, rows[:-1] or rows)).most_common(1)[0][0]
     values = np.array([value for row in rows for value in row])
-    if width > 2 and width % 2 == 0 and len(values) % 2 == 0 and len(values) > 8 and columns.rises(values[::2]):
+    paired = width % 2 == len(values) % 2 == 0 and all(len(row) % 2 == 0 for row in rows)
+    if paired and len(values) > 8 and columns.rises(values[::2]) and (width > 2 or _run_together(data)):
         numbers = [line.number for line, row in zip(data, rows, strict=True) for _ in row[::2]]
         dt = columns.even_step(values[::2], numbers)
         return "time-value", [Trace("", values[1::2], dt, prose.units(header))]
-    if width > 1 and columns.rises(np.array([row[0] for row in rows if len(row) == width]), len(rows) > 8):
+    if width > 1 and columns.rises(
+        np.array([row[0] for row in rows if len(row) == width]), width == 2 or len(rows) > 8
+    ):
         return _read_table(lines)
     for line, row in zip(data, rows, strict=True):
         if len(row) > width or (len(row) < width and line is not data[-1]):
@@ -65,13 +74,17 @@ def _read_table(lines: Sequence[Line]) -> tuple[str, list[Trace]]:
     return columns.read(table, [line for line in lines if line.number < table.lines[0]])
 
 
-def _is_table(table: Table) -> bool:
-    if table.header:
+def _is_table(table: Table, titled: bool) -> bool:
+    if table.header and titled:
         # Between spaces, a title may have as many words as a line has values.
         return columns.names_columns(table.header) or (table.width > 1 and table.separator != " ")
     whole = [row for row in table.rows if all(map(is_number, row))]
     last = [float(row[-1].replace(",", ".")) for row in whole if re.fullmatch(r"\d*[.,]?\d+", row[-1])]
     return table.width > 1 and len(last) == len(whole) > 8 and columns.rises(np.array(last), roughly=False)
+
+
+def _run_together(lines: Sequence[Line]) -> bool:
+    return any(re.search(r"\.\d+-\d*\.", line.text) for line in lines)
 
 
 def _runs_down_columns(values: Floats, width: int) -> bool:

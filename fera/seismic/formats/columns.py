@@ -96,6 +96,8 @@ def _unit(name: str) -> str | None:
         scaled := re.search(r"[(\[]([\d.].*)[)\]]", name)
     ):
         return stated_unit(scaled[1], None)
+    if re.search(r"\sG$", name) and not re.search(_ACCELERATION, name):  # as in Channel G
+        return None
     if found := re.search(rf"(?i)(?<![a-z])({ACCELERATION_UNIT})\W*$", name):
         return unit_named(found[1])
     found = re.search(rf"(?i)[(\[]({OTHER_UNIT})[)\]]", name)

@@ -24,6 +24,8 @@ def read(lines: Sequence[Line]) -> tuple[str, list[Trace]] | None:
     start = index + 1
     while start < len(lines) and re.match(r"\s*[^-+.,\d\s]", lines[start].text) and not is_data(lines[start]):
         start += 1
+    if len(lines) - start == int(match[1]) and len(re.findall(NUMBER, lines[-1].text)) > 1:
+        return None  # a table of times and values
     header = lines[:start]
     units = prose.units(header)
     values = read_counted(lines[start:], int(match[1]))

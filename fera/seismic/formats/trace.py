@@ -17,11 +17,12 @@ UNITS = {
     "ft/s2": 0.3048,
     "g/10": GRAVITY / 10,
     "%g": GRAVITY / 100,
+    "mg": GRAVITY / 1000,
 }
 _SECOND = r"s(?:ec(?:ond)?s?)?"
 _LENGTH = r"(?:mm|cm|m|in(?:ch(?:es)?)?|ft)"
 _PER_SECOND_SQUARED = rf"(?: ?/ ?{_SECOND} ?(?:/ ?{_SECOND}|(?:\^|\*\*)?2)|/ss|[ .*·_]?s\^?-2|[_p]s2)"
-ACCELERATION_UNIT = rf"(?:{_LENGTH}{_PER_SECOND_SQUARED}|gals?|g/10|% ?g|g(?:'?s)?)(?![a-z0-9/^*])"
+ACCELERATION_UNIT = rf"(?:{_LENGTH}{_PER_SECOND_SQUARED}|gals?|mg|g/10|% ?g|g(?:'?s)?)(?![a-z0-9/^*])"
 OTHER_UNIT = rf"{_LENGTH}(?: ?/ ?{_SECOND})?(?![a-z0-9/^*])"
 
 
@@ -44,6 +45,8 @@ def unit_named(spelling: str) -> str | None:
         return None
     if text.startswith("gal"):
         return "cm/s2"
+    if text == "mg":
+        return text
     if length := re.match("mm|cm|m|in|ft", text):
         return f"{length[0]}/s2"
     return "g/10" if "/" in text else "%g" if "%" in text else "g"

@@ -14,7 +14,7 @@ from fera.tables import is_number, parse_number
 
 NUMBER = r"[-+]?(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[eEdD][-+]?\d+)?"
 _REAL = re.compile(r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
-_DAMAGED = re.compile(r"(?i)[-+]?(nan|inf|infinity)|n/?a|#[a-z/0]+[!?]?|\*{6,15}")
+_DAMAGED = re.compile(r"(?i)[-+]?(nan|inf|infinity|\d?\.\d+[^\d\s])|n/?a|#[a-z/0]+[!?]?|\*{6,15}")
 
 
 class Line(NamedTuple):
@@ -47,7 +47,7 @@ def without_trailer(lines: Sequence[Line]) -> Sequence[Line]:
 
 
 def read_rows(lines: Sequence[Line], width: int | None = None) -> list[list[float]]:
-    """The numbers on each line. Those that run together are cut at signs, or else every `width` characters."""
+    """The numbers on each line. Those that run together are cut at signs and exponents, or else every `width` characters."""
     block = "\n".join(line.text for line in lines)
     separating = re.search(r",[-+ \t,]|,\d+,|\.\d*,|,\d*\.|,$", block, re.MULTILINE)
     commas = [line for line in lines if "," in line.text]
@@ -90,7 +90,7 @@ def read_counted(lines: Sequence[Line], count: int, width: int | None = None) ->
 
 def _cut_at_signs(text: str) -> list[str]:
     text = re.sub(r"(\.\d+)([-+][1-3]\d\d)(?![\d.])", r"\1E\2", text)  # Fortran drops the E before three digits
-    return (re.sub(r"(?<=[\d.])(?=[-+]\d*\.)", " ", text)).split()
+    return re.sub(r"(?<=[\d.])(?=[-+]\d*\.)|(?<=[eE][-+]\d\d)(?=\d?\.)", " ", text).split()
 
 
 def _field_width(texts: list[str]) -> int:
