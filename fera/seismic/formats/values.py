@@ -47,7 +47,7 @@ def without_trailer(lines: Sequence[Line]) -> Sequence[Line]:
 
 
 def read_rows(lines: Sequence[Line], width: int | None = None) -> list[list[float]]:
-    """The numbers on each line. Those that run together are cut at signs and exponents, or else every `width` characters."""
+    """The numbers on each line. If they run together, cut at signs and exponents, or else every `width` places."""
     block = "\n".join(line.text for line in lines)
     separating = re.search(r",[-+ \t,]|,\d+,|\.\d*,|,\d*\.|,$", block, re.MULTILINE)
     commas = [line for line in lines if "," in line.text]
