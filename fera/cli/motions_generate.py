@@ -16,7 +16,8 @@ from fera.seismic.motion import GRAVITY, GroundMotion
 from fera.seismic.spectrum import response_spectrum
 from fera.seismic.suite import Suite
 
-POOR_MATCH = 0.10
+# Codes ask for a mean of at least 90% of the target.
+GOOD_MATCH = (-0.10, 0.30)
 
 
 def execute(arguments: Namespace) -> int:
@@ -45,8 +46,10 @@ def execute(arguments: Namespace) -> int:
         f"Mean spectrum: {errors.min():+.1%} to {errors.max():+.1%} of the target, {shortest:.3g} to {longest:.3g} s",
     ]
     print(printable("\n".join(lines)))
-    if errors.min() < -POOR_MATCH:
-        _warn(f"the mean spectrum is {-errors.min():.0%} below the target at {periods[errors.argmin()]:.3g} s")
+    for worst in (errors.argmin(), errors.argmax()):
+        if not GOOD_MATCH[0] <= errors[worst] <= GOOD_MATCH[1]:
+            miss = f"the mean spectrum misses the target by {errors[worst]:+.0%} at {periods[worst]:.3g} s"
+            _warn(f"{miss}; more or longer motions, or a smoother target, match better")
     if others := sorted({path.name for path in folder.glob("*.AT2")} - {path.name for path in files}):
         _warn(f"{folder} also holds {len(others)} AT2 files that this run did not write, such as {others[0]}")
     return 0

@@ -1,5 +1,6 @@
 """Design spectra: the [spectrum] table of a suite file."""
 
+import math
 import os
 import re
 from abc import ABC, abstractmethod
@@ -77,7 +78,7 @@ class Eurocode8(DesignSpectrum):
 
     def in_g(self, periods: Floats) -> Floats:
         soil, tb, tc = _EUROCODE_GROUNDS[self.ground][self.type - 1]
-        eta = max((0.10 / (0.05 + self.damping)) ** 0.5, 0.55)
+        eta = max(math.sqrt(0.10 / (0.05 + self.damping)), 0.55)
         rise = 1 + np.minimum(periods / tb, 1) * (2.5 * eta - 1)
         return self.ag * soil * rise * _fall(periods, tc) * _fall(periods, _EUROCODE_TD[self.type - 1])
 
@@ -140,10 +141,10 @@ class Tabulated(DesignSpectrum):
 
     def in_g(self, periods: Floats) -> Floats:
         known, sa = np.array(self.periods), np.array(self.sa)
-        plain = np.interp(periods, known, sa, left=np.nan, right=np.nan)
+        straight = np.interp(periods, known, sa, left=np.nan, right=np.nan)
         known, sa = known[known > 0], sa[known > 0]
         curved = np.exp(np.interp(np.log(np.maximum(periods, known[0])), np.log(known), np.log(sa)))
-        return np.where((periods > known[0]) & (periods < known[-1]), curved, plain)
+        return np.asarray(np.where((periods > known[0]) & (periods < known[-1]), curved, straight))
 
 
 _CODES: dict[str, type[DesignSpectrum]] = {

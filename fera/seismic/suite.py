@@ -18,7 +18,7 @@ from fera.study.source import MAX_BYTES, Source, parse_toml
 from fera.text import read_text
 
 MOST_MOTIONS = 10_000
-STEPS = (100, 50_000)
+STEPS = (100, 30_000)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,6 +47,8 @@ class Suite:
         )
         if not 1 <= self.duration <= 1000:
             raise StudyError(f"must be from 1 to 1000 s, not {self.duration:g}", "duration")
+        if self.dt > 0.05:
+            raise StudyError(f"must be at most 0.05 s to describe an earthquake, not {self.dt:g}", "dt")
         if not STEPS[0] <= (steps := self.duration / self.dt) <= STEPS[1]:
             raise StudyError(f"duration / dt must be from {STEPS[0]} to {STEPS[1]:,} steps, not {steps:.6g}", "dt")
         with checks.within("spectrum"):

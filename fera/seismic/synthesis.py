@@ -91,11 +91,11 @@ class Synthesiser:
         supports: Supports | None,
     ) -> None:
         self._dt, self._supports, self._envelope = dt, supports, envelope
-        self._time = np.arange(round(duration / dt) + 1) * dt
+        self._time = np.arange(round(duration / dt) + 1, dtype=np.float64) * dt
         self._duration = duration
         self._shape = envelope.at(self._time, duration)
         self._length = fast_length(2 * len(self._time))
-        self._omega = 2 * np.pi * np.fft.rfftfreq(self._length, dt)[1:]
+        self._omega = np.asarray(2 * np.pi * np.fft.rfftfreq(self._length, dt)[1:], dtype=np.float64)
         self._mixing = supports.mixing(self._omega) if supports else np.ones((len(self._omega), 1, 1))
 
         shortest, longest = periods
@@ -160,7 +160,7 @@ class Synthesiser:
         length = fast_length(2 * size)
         shift = np.exp(-2j * np.pi * np.fft.rfftfreq(length, self._dt) * delay)
         shifted = np.fft.irfft(np.fft.rfft(record, length) * shift, length)[:size]
-        shape = self._envelope.at(np.arange(size) * self._dt - delay, self._duration)
+        shape = self._envelope.at(np.arange(size, dtype=np.float64) * self._dt - delay, self._duration)
         return _Baseline(shape, 1).removed(np.where(shape > 0, shifted, 0))
 
 

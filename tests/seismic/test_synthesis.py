@@ -144,7 +144,8 @@ def test_coherency_and_phase_follow_their_models():
     [
         ("duration", "duraton", "line 3: duraton: unknown key; did you mean duration"),
         ("count = 2", "count = 0", "line 2: count: must be a whole number"),
-        ("dt = 0.02", "dt = 2", "line 4: dt: duration / dt"),
+        ("dt = 0.02", "dt = 2", "line 4: dt: must be at most"),
+        ("dt = 0.02", "dt = 1e-9", "line 4: dt: duration / dt"),
         ("GB 50111", "GB 50011", "line 6: spectrum.code: .* did you mean GB 50111"),
         ("0.15", "147", "line 7: spectrum.pga: must be in g"),
         ("tg = 0.4", "", "line 5: spectrum: the key tg is missing"),
