@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import fera
 from fera.seismic.motion import GroundMotion
 from models.simply_supported_bridge.bridge import seismic, static
-from tests.support import MODELS
+from tests.support import MODELS, read_csv
 
 FOLDER = MODELS / "simply_supported_bridge"
 MEANS = dict(Ec1=30e9, Fc1=20.1e6, Es=200e9, Fy=335e6, Ec2=30e9, Fc2=20.1e6, W1=4660.0, W2=5460.0, D=110e3)  # noqa: C408
@@ -45,3 +45,23 @@ def test_a_slow_gentle_push_bends_the_pier_as_an_elastic_cantilever():
     top, line = acceleration * 110e3 * 24 / 9.80665, acceleration * 2500 * math.pi * 0.95**2
     assert peaks["displacement"] == pytest.approx((top * 6**3 / 3 + line * 6**4 / 8) / stiffness, rel=0.02)
     assert peaks["curvature"] == pytest.approx((top * 6 + line * 6**2 / 2) / stiffness, rel=0.02)
+
+
+def test_the_seismic_study_runs_its_grid_and_ignores_the_girders_strength(tmp_path):
+    shipped = fera.Study.load(FOLDER / "seismic.toml")
+    assert len(shipped.ground_motions.shakings) == 3
+    pulse = GroundMotion(5 * np.sin(np.linspace(0, 2 * math.pi, 21)), 0.01, "pulse")
+    study = fera.Study(
+        model=shipped.model,
+        variables=shipped.variables,
+        responses=shipped.responses,
+        limit_states=shipped.limit_states,
+        ground_motions={"files": [pulse]},
+    )
+    result = fera.run(study, method="mdrm", out=tmp_path, progress=False, jobs=1)
+    rows = read_csv(tmp_path / "trials.csv")
+    nominal = seismic(**MEANS, ground_motion=pulse)
+    assert len(rows) == 46
+    assert result.responses["strain_ratio"].nominal == pytest.approx(nominal["bar_strain"] * 200e9 / 335e6)
+    cut = [float(row["curvature"]) for row in rows if row["Fc2"] != rows[0]["Fc2"]]
+    assert cut and cut == pytest.approx([nominal["curvature"]] * len(cut))
