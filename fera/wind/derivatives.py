@@ -55,7 +55,7 @@ def _theodorsen(reduced_velocity: Real) -> Complex:
     heave, pitch = circulation * 1j / K, circulation * (1 / K**2 + 0.25j / K)
     lift = [0.5 - 2 * heave, -0.5j / K - 2 * pitch]
     moment = [heave / 2, -0.125j / K + pitch / 2]
-    return np.pi * np.array([lift, moment], dtype=complex).transpose(2, 0, 1)
+    return np.asarray(np.pi * np.array([lift, moment]), dtype=np.complex128).transpose(2, 0, 1)
 
 
 def read_derivatives(

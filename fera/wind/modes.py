@@ -34,9 +34,9 @@ class Modes:
         companion[:, :2, 2:] = np.eye(2)
         companion[:, 2:, :2] = -(np.eye(2) + self.forces) / self.stiffness[:, None]
         companion[:, 2:, 2:] = -np.diag(self.damping / self.stiffness)
-        roots = 1 / np.linalg.eigvals(companion)
+        roots: Complex = np.asarray(1 / np.linalg.eigvals(companion), dtype=np.complex128)
         roots = np.take_along_axis(roots, np.argsort(roots.imag)[:, 2:], axis=1)
-        return np.take_along_axis(roots, np.argsort(damping_ratio(roots)), axis=1).astype(np.complex128)
+        return np.take_along_axis(roots, np.argsort(damping_ratio(roots)), axis=1)
 
     def branches(self, harmonic_roots: Complex) -> Complex:
         """The vertical and the torsional root with ω = Im λ in the forces (the p-k method); NaN where none is found."""
