@@ -70,7 +70,7 @@ def critical_wind(
 ) -> dict[str, float]:
     """The flutter speed of the two modes, as a flat plate unless `derivatives` names a table.
 
-    If the deck diverges before it flutters, `flutter_speed` is the speed of divergence and `diverges` is 1.
+    If the deck diverges before it flutters, `flutter_speed` is the `divergence_speed`, since it fails there.
     """
     table = None
     if derivatives is not None:
@@ -90,16 +90,13 @@ def critical_wind(
         torsional_damping=damping,
     )
     found = flutter(deck, table, air_density=air_density)
-    diverges = found.outcome == "divergence"
-    speed = found.divergence_speed if diverges else found.speed
+    speed = found.divergence_speed if found.outcome == "divergence" else found.speed
     if speed is None:
         raise ValueError(found.message)
-    return {
-        "flutter_speed": speed,
-        "diverges": float(diverges),
-        "vertical_frequency": vertical,
-        "torsional_frequency": torsional,
-    }
+    responses = {"flutter_speed": speed, "vertical_frequency": vertical, "torsional_frequency": torsional}
+    if found.divergence_speed is not None and math.isfinite(found.divergence_speed):
+        responses["divergence_speed"] = found.divergence_speed
+    return responses
 
 
 def natural_frequencies(girder: Girder, panels: int = 30) -> tuple[float, float]:
