@@ -1,19 +1,14 @@
 """The whole `fera run --method mdrm` on the frame, beside a plain serial script of the same grid."""
 
 import json
-import subprocess
-import sys
 import tempfile
 from collections.abc import Iterator
 
-from benchmarks.measure import ROOT, Row, show, side_by_side
+from benchmarks.measure import Row, python, show, side_by_side
 
 
 def rows() -> Iterator[Row]:
     means = []
-
-    def python(*arguments: str) -> bytes:
-        return subprocess.run([sys.executable, "-m", *arguments], cwd=ROOT, check=True, capture_output=True).stdout
 
     def with_fera() -> None:
         with tempfile.TemporaryDirectory() as out:

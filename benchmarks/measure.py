@@ -1,5 +1,7 @@
 """What every benchmark shares: side-by-side timing, and the rows of the table."""
 
+import subprocess
+import sys
 import time
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -28,6 +30,11 @@ def side_by_side(*jobs: Callable[[], object], rounds: int = 3) -> list[float]:
             job()
             times.append(time.perf_counter() - start)
     return [median(times) for times in seconds]
+
+
+def python(*arguments: str) -> bytes:
+    """Run a module in a fresh interpreter, and return what it prints."""
+    return subprocess.run([sys.executable, "-m", *arguments], cwd=ROOT, check=True, capture_output=True).stdout
 
 
 def peak_megabytes() -> float:

@@ -54,4 +54,3 @@ class Progress:
         if self._bar is not None:
             self._bar.total = self._bar.n
             self._bar.close()
-        self._bar, self._failed = None, 0

@@ -84,11 +84,15 @@ class Result(Record):
     limit_states: Mapping[str, LimitStateResult]
     ground_motions: tuple[PartResult, ...] = field(default=(), repr=False)
     fragility: Fragility | None = field(default=None, repr=False)
+    cases: tuple["Result", ...] = field(default=(), repr=False)
+    labels: Mapping[str, str] = field(default_factory=dict)
+    overrides: Mapping[str, Any] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     comparison: Mapping[str, MethodComparison] = field(default_factory=dict)
     study: Mapping[str, Any] = field(repr=False)
     versions: Mapping[str, str] = field(repr=False)
     _rows: Columns = field(repr=False, compare=False)
+    _cases: Columns = field(default=Columns({}), repr=False, compare=False)
 
     @property
     def resolved(self) -> bool:
@@ -97,7 +101,8 @@ class Result(Record):
             self.limit_states,
             *(level.limit_states for level in (self.fragility.levels if self.fragility else ())),
         ]
-        return all(state.status != "unresolved" for table in tables for state in table.values())
+        own = all(state.status != "unresolved" for table in tables for state in table.values())
+        return own and all(case.resolved for case in self.cases)
 
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
@@ -135,6 +140,11 @@ class Result(Record):
             for m in self.ground_motions
         ]
         return _frame(rows, ["ground_motion", "intensity", *columns]).set_index("ground_motion")
+
+    @property
+    def case_table(self) -> "DataFrame":
+        """The rows of cases.csv."""
+        return _frame(dict(self._cases.by_name), list(self._cases.by_name)).infer_objects()
 
     @property
     def trial_table(self) -> "DataFrame":

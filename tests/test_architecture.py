@@ -10,7 +10,7 @@ MAY_IMPORT = {
     "probability": set(),
     "methods": {"probability"},
     "opensees": {"errors", "seismic"},
-    "study": {"errors", "text", "probability", "seismic"},
+    "study": {"errors", "text", "probability", "seismic", "tables"},
     "trials": {"errors", "progress", "opensees", "text", "__version__"},
     "report": {"errors", "result", "methods", "seismic", "probability", "trials"},
 }

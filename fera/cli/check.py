@@ -7,6 +7,7 @@ from fera.cli.common import load_study, warn
 from fera.cli.run import ANALYSIS_FLAGS
 from fera.methods.grid import build_grid
 from fera.methods.problem import Limit
+from fera.progress import Progress
 from fera.report.summary import METHOD_NAMES
 from fera.report.text import duration, number, printable, table
 from fera.running.session import Session, with_defaults
@@ -16,7 +17,7 @@ from fera.study import Analysis, Study
 def execute(arguments: Namespace) -> int:
     study = load_study(arguments, *ANALYSIS_FLAGS)
     analysis = with_defaults(study.analysis, study)
-    with Session(study, jobs=arguments.jobs, scheduler=None, folder=None, progress=False) as session:
+    with Session(study, jobs=arguments.jobs, scheduler=None, folder=None, progress=Progress(False)) as session:
         evaluator = session.evaluator()
         batch = evaluator(session.space.means[None])
     parts = [f"{study.title or arguments.study}: valid, with {session.space.size} random variables"]

@@ -19,7 +19,7 @@ def execute(arguments: Namespace) -> int:
     study = load_study(arguments, "seed", *ANALYSIS_FLAGS)
     if arguments.trial is not None:
         return _replay(study, arguments)
-    result = run(study, jobs=arguments.jobs, out=arguments.out, scheduler=arguments.scheduler)
+    result = run(study, cases=arguments.cases, jobs=arguments.jobs, out=arguments.out, scheduler=arguments.scheduler)
     return show(result, study, arguments)
 
 

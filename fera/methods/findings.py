@@ -90,6 +90,10 @@ class LimitStateResult(Record):
     group_importance: Mapping[str, float] = field(default_factory=dict)
     design_point: Mapping[str, float] = field(default_factory=dict, repr=False)
     record_scatter: "LimitStateResult | None" = None
+    safety_factor: float | None = None
+    return_period: float | None = None
+    lifetime_pf: float | None = None
+    passes: bool | None = None
     history: Sequence[tuple[int, float]] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:

@@ -4,6 +4,7 @@ import csv
 import json
 import math
 import os
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -16,6 +17,7 @@ from fera.errors import FeraError
 from fera.result import Columns, Result
 
 _ROWS_AT_ONCE = 2000
+_NUMBER = re.compile(r"[-+]?\d*[.,]?\d+([eE][-+]?\d+)?")
 
 
 def prepare_folder(folder: Path | None) -> Path | None:
@@ -36,12 +38,15 @@ def write_results(result: Result, folder: Path | None) -> None:
         with replacing(folder / "result.json") as file:
             file.write(result_json(result))
         write_table(result._rows, folder / "trials.csv")
+        if result.cases:
+            write_table(result._cases, folder / "cases.csv")
 
 
 def write_table(table: Columns, path: Path) -> None:
     columns = list(table.by_name.values())
-    # Without a byte-order mark, spreadsheets garble names that are not ASCII.
-    encoding = "utf-8" if "".join(table.by_name).isascii() else "utf-8-sig"
+    # Without a byte-order mark, spreadsheets garble texts that are not ASCII.
+    texts = {*table.by_name, *(str(cell) for column in columns if column.dtype == object for cell in column)}
+    encoding = "utf-8" if "".join(texts).isascii() else "utf-8-sig"
     with replacing(path, encoding) as file:
         writer = csv.writer(file)
         writer.writerow(map(_cell, table.by_name))
@@ -58,8 +63,9 @@ def _cells(column: NDArray[Any]) -> Iterable[Any]:
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else ""
-    # A spreadsheet would run such a text as a formula.
-    return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
+    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(value):
+        return f"'{value}"  # a spreadsheet would run it as a formula
+    return value
 
 
 @contextmanager

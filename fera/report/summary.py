@@ -1,6 +1,6 @@
 """The terminal summary of a result."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 
 from fera.methods.findings import LimitStateResult, ResponseResult
 from fera.report.text import duration, number, percent, probability, remark, table
@@ -27,6 +27,8 @@ def summary(result: Result) -> str:
     parts = ["\n".join(filter(None, heading))]
     if result.comparison:
         parts += _comparison(result.comparison)
+    elif result.cases:
+        parts += _cases(result.cases)
     elif result.fragility:
         parts += _fragility(result.fragility)
     else:
@@ -95,6 +97,8 @@ def state_remarks(state: LimitStateResult) -> Iterator[str]:
             yield f"M-DRM gives {probability(mdrm)} by MaxEnt, and {exact}"
         else:
             yield f"M-DRM alone gave {probability(mdrm)} ({exact}){_how_far(mdrm, state)}"
+    if annual := annual_cells(state):
+        yield ", ".join(f"{name} {text}" for name, text in annual.items())
     if scatter := state.record_scatter:
         pf, _, interval, _ = _state_cells(scatter)
         yield f"with the scatter between motions, pf is {pf} ({interval}) {scatter.message}"
@@ -102,6 +106,41 @@ def state_remarks(state: LimitStateResult) -> Iterator[str]:
         yield f"failure is driven by {_drivers(state.importance, state.group_importance)}"
     if 0 < len(state.design_point) <= _DESIGN_POINT_SHOWN:
         yield "design point " + ", ".join(f"{name} = {number(x, 4)}" for name, x in state.design_point.items())
+
+
+def annual_cells(state: LimitStateResult) -> dict[str, str]:
+    cells = {}
+    if state.safety_factor is not None:
+        cells["safety factor"] = f"{state.safety_factor:.2f}"
+    if state.return_period is not None:
+        cells["return period"] = f"{number(state.return_period, 3)} years"
+    if state.lifetime_pf is not None:
+        cells["lifetime pf"] = probability(state.lifetime_pf)
+        cells["verdict"] = {True: "passes", False: "fails", None: "undecided"}[state.passes]
+    return cells
+
+
+def case_name(case: Result) -> str:
+    """The labels that are words; the numbers among them are in cases.csv."""
+    return ", ".join(text for text in case.labels.values() if any(c.isalpha() and c not in "eE" for c in text))
+
+
+def _cases(cases: Sequence[Result]) -> Iterator[str]:
+    names = [f"{index} {case_name(case)}" for index, case in enumerate(cases, 1)]
+    for limit in cases[0].limit_states:
+        states = [case.limit_states[limit] for case in cases]
+        extra = list(dict.fromkeys(key for state in states for key in annual_cells(state)))
+        rows = [
+            [name, *_state_cells(state), *(annual_cells(state).get(key, "-") for key in extra)]
+            for name, state in zip(names, states, strict=True)
+        ]
+        messages = {state.message: name for name, state in reversed(list(zip(names, states, strict=True)))}
+        remarks = [remark(f"as for case {name.strip()}: {text}") for text, name in messages.items() if text]
+        yield "\n".join([table([f"{limit}, case", *_STATE_HEADER, *extra], rows), *remarks[-5:]])
+    if not cases[0].limit_states:
+        header = ["case", *(f"{key} {name}" for name in cases[0].responses for key in ("mean", "std"))]
+        figures = ([number(x) for r in case.responses.values() for x in (r.mean, r.std)] for case in cases)
+        yield table(header, ([name, *row] for name, row in zip(names, figures, strict=True)))
 
 
 def _how_far(figure: float, state: LimitStateResult) -> str:

@@ -2,15 +2,19 @@
 
 import os
 import time
+from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
 from fera.errors import StudyError
+from fera.progress import Progress
 from fera.report.files import prepare_folder, write_results
 from fera.result import MethodComparison, Result
+from fera.running.cases import join_cases
 from fera.running.session import Session
 from fera.study import Analysis, Study
+from fera.study.cases import read_cases
 
 Folder = str | os.PathLike[str] | Literal[False] | None
 
@@ -23,12 +27,13 @@ def run(
     samples: int | None = None,
     target_cov: float | None = None,
     max_trials: int | None = None,
+    cases: str | os.PathLike[str] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     out: Folder = None,
     progress: bool = True,
 ) -> Result:
-    """Run a study. The first five keywords override its [analysis].
+    """Run a study. The first five keywords override its [analysis]; `cases` names a table with one run a row.
 
     `jobs` is the number of worker processes, by default one a core; with the address of a Dask `scheduler`
     the cluster decides. Trials and results are kept in `out`: by default `results/<study name>/` beside the
@@ -36,9 +41,21 @@ def run(
     """
     analysis = _analysis(study, method=method, seed=seed, samples=samples, target_cov=target_cov, max_trials=max_trials)
     folder = prepare_folder(output_folder(study, out))
-    with Session(study, jobs=jobs, scheduler=scheduler, folder=folder, progress=progress) as session:
-        result = session.analyse(analysis, session.evaluator())
-        write_results(result, folder)
+    if analysis != study.analysis:
+        study = replace(study, analysis=analysis)
+    rows, warnings = read_cases(study, cases) if cases is not None else ([], [])
+    if folder and cases is not None and Path(cases).resolve() == (folder / "cases.csv").resolve():
+        raise StudyError("the results would overwrite this table; rename it, or choose another --out", file=str(cases))
+    results: list[Result] = []
+    with closing(Progress(progress)) as shown:
+        for one in [row.study for row in rows] or [study]:
+            numbered = sum(result.trials.total for result in results) if one.model else 0
+            with Session(
+                one, jobs=jobs, scheduler=scheduler, folder=folder, progress=shown, numbered=numbered
+            ) as session:
+                results.append(session.analyse(one.analysis, session.evaluator()))
+    result = join_cases(study, rows, results, warnings) if rows else results[0]
+    write_results(result, folder)
     return result
 
 
@@ -58,7 +75,10 @@ def compare(
     analyses["mc"] = replace(own, method="mc", samples=samples)
     folder = prepare_folder(output_folder(study, out))
     results, seconds = {}, {}
-    with Session(study, jobs=jobs, scheduler=scheduler, folder=folder, progress=progress) as session:
+    with (
+        closing(Progress(progress)) as shown,
+        Session(study, jobs=jobs, scheduler=scheduler, folder=folder, progress=shown) as session,
+    ):
         for method, analysis in analyses.items():
             start, evaluator = time.perf_counter(), session.evaluator()
             results[method] = session.analyse(analysis, evaluator)

@@ -26,6 +26,7 @@ class Evaluator:
         self._undefined: set[int] = set()
         self._changed: dict[int, bool] = {}
         self._formula_endings: Counter[str] = Counter()
+        self.safety_factors: dict[str, float] = {}
         self._blocks: list[dict[str, Any]] = []
 
     def __call__(self, x: Floats, shakings: Sequence[int] = ()) -> Batch:
@@ -50,6 +51,10 @@ class Evaluator:
             values[name] = column(formula(values))
         responses = {name: values[name] for name in [*outputs, *study.responses]}
         quantities = {name: column(s.formula(values)) for name, s in study.limit_states.items() if s.formula}
+        if size and not self._blocks and (x[0] == study.space.means).all():
+            for name, state in study.limit_states.items():
+                if state.factor_formula:
+                    self.safety_factors[name] = float(np.ravel(state.factor_formula(values))[0])
         if study.model and study.model.on_not_converged == "fail":
             collapsed = np.array([trial.outcome.status == "not_converged" for trial in trials])
             for name, quantity in quantities.items():

@@ -33,6 +33,7 @@ class RunningModel:
         scheduler: str | None,
         folder: Path | None,
         progress: Progress,
+        numbered: int,
         cleanup: ExitStack,
     ) -> None:
         self._study = study
@@ -50,7 +51,7 @@ class RunningModel:
         self.arguments, self.unread = (
             script_arguments(study, model) if model.script else (function_arguments(study, model, signature), [])
         )
-        self.ledger = Ledger(job, self.executor, signature.software, folder, progress)
+        self.ledger = Ledger(job, self.executor, signature.software, folder, progress, numbered)
         cleanup.callback(self.ledger.close)
         (first,) = self.trials_at(study.space.means[None], [0])
         if first.outcome.status != "ok":

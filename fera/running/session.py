@@ -13,6 +13,7 @@ from typing import Any, Self
 import fera
 from fera.errors import StudyError
 from fera.methods import method_named
+from fera.methods.annual import with_return_period
 from fera.methods.findings import Findings
 from fera.methods.problem import Batch, Limit, Problem, Settings, SuiteProblem, System
 from fera.methods.scatter import fit_fragility
@@ -31,8 +32,17 @@ FORMULA_TRIALS = 100_000_000
 
 
 class Session:
+    """Its trials are numbered on from `numbered`, the count of earlier ones in the same run."""
+
     def __init__(
-        self, study: Study, *, jobs: int | None, scheduler: str | None, folder: Path | None, progress: bool
+        self,
+        study: Study,
+        *,
+        jobs: int | None,
+        scheduler: str | None,
+        folder: Path | None,
+        progress: Progress,
+        numbered: int = 0,
     ) -> None:
         if jobs is not None and not (isinstance(jobs, int) and jobs >= 1):
             raise StudyError(f"must be a whole number of at least 1, not {jobs!r}", "jobs")
@@ -40,10 +50,9 @@ class Session:
         self.space = study.space
         self.limits = {name: _limit(study, name) for name in study.limit_states}
         self.model: RunningModel | None = None
-        self._progress = Progress(progress)
+        self._progress = progress
         self._counted = 0
         with ExitStack() as stack:
-            stack.callback(self._progress.close)
             if study.model:
                 self.model = RunningModel(
                     study,
@@ -52,6 +61,7 @@ class Session:
                     scheduler=scheduler,
                     folder=folder,
                     progress=self._progress,
+                    numbered=numbered,
                     cleanup=stack,
                 )
             self._cleanup = stack.pop_all()
@@ -75,7 +85,10 @@ class Session:
                 self.space, self.limits, evaluator, not self.model, self._progress.expect, self._progress.say
             )
             findings, parts = self._finished(method_named(analysis.method)(problem, settings)), {}
-        self._progress.close()
+        states = {
+            name: replace(state, safety_factor=evaluator.safety_factors.get(name))
+            for name, state in findings.limit_states.items()
+        }
         run_count = self.model.ledger.run_count if self.model else 0
         counts = evaluator.counts(findings.grid, run_count - self._counted)
         self._counted = run_count
@@ -84,7 +97,7 @@ class Session:
             seed=analysis.seed,
             trials=counts,
             responses=findings.responses,
-            limit_states=findings.limit_states,
+            limit_states=states,
             **parts,
             warnings=tuple(self.warnings(evaluator)),
             study=self.study.to_dict() | {"analysis": asdict(analysis)},
@@ -125,9 +138,11 @@ class Session:
         return Findings(levels[0].responses, levels[0].limit_states, grid), fields
 
     def _finished(self, findings: Findings) -> Findings:
-        """With systems in order, and importances added up by group."""
+        """With systems in order, return periods, and importances added up by group."""
         states = in_order(findings.limit_states, implications(self.study.limit_states))
         for name, state in states.items():
+            if (asked := self.study.limit_states[name]).annual:
+                states[name] = state = with_return_period(state, asked.design_life)
             if shares := list(state.importance.values()):
                 summed = {group: sum(shares[c] for c in columns) for group, columns in self.space.groups.items()}
                 states[name] = replace(state, group_importance=summed)

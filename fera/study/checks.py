@@ -12,8 +12,10 @@ from fera.errors import StudyError, suggestion
 
 Part = TypeVar("Part")
 # Keys that are easily put in the wrong table.
-_HOMES = dict.fromkeys(("timeout", "on_not_converged", "check_convergence"), "model") | dict.fromkeys(
-    ("method", "seed", "samples", "target_cov", "max_trials"), "analysis"
+_HOMES = (
+    dict.fromkeys(("timeout", "on_not_converged", "check_convergence"), "model")
+    | dict.fromkeys(("method", "seed", "samples", "target_cov", "max_trials"), "analysis")
+    | dict.fromkeys(("annual", "design_life"), "limit_states.NAME")
 )
 
 

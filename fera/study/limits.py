@@ -35,6 +35,9 @@ class LimitState:
     """Failure is one of: `response` (a name or a formula) above or below a threshold; the terms of `mtls`
     adding up to more than 1; or `any_of` or `all_of` the named limit states failing.
 
+    With `annual`, pf is for one year, and `design_life` is in years. `safety_factor` is a formula to be reported
+    at the mean point.
+
     `formula` is what is compared with `threshold`; it is None for the last two, which have `members`.
     """
 
@@ -45,11 +48,23 @@ class LimitState:
     mtls: Sequence[Any] | None = None
     any_of: Sequence[str] | None = None
     all_of: Sequence[str] | None = None
+    annual: bool = False
+    design_life: float | None = None
+    safety_factor: str | None = None
+    factor_formula: Formula | None = field(init=False, repr=False, compare=False, default=None)
     formula: Formula | None = field(init=False, repr=False, compare=False, default=None)
     threshold: float = field(init=False, repr=False, compare=False, default=1.0)
     members: tuple[str, ...] = field(init=False, repr=False, compare=False, default=())
 
     def __post_init__(self) -> None:
+        checks.flag(self.annual, "annual")
+        if self.design_life is not None:
+            checks.settle(self, design_life=checks.positive(self.design_life, "design_life"))
+            if not self.annual:
+                raise StudyError("this needs a yearly pf; add annual = true", "design_life")
+        if self.safety_factor is not None:
+            with checks.within("safety_factor"):
+                checks.settle(self, factor_formula=Formula(self.safety_factor))
         kinds = [key for key in ("response", "mtls", "any_of", "all_of") if getattr(self, key) is not None]
         thresholds = [key for key in ("fails_above", "fails_below") if getattr(self, key) is not None]
         if not kinds:

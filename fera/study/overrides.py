@@ -2,11 +2,19 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import is_dataclass
 from typing import Any
 
 from fera.errors import StudyError, suggestion
 from fera.study import checks
 from fera.study.source import MAX_NESTING, parse_toml
+
+# Keys of which a table takes only one, so that setting one replaces the others: by section and depth.
+_RIVALS: dict[tuple[str, int], list[tuple[str, ...]]] = {
+    ("variables", 3): [("cov", "std")],
+    ("limit_states", 3): [("fails_above", "fails_below")],
+    ("ground_motions", 2): [("suite", "files"), ("scale", "pga", "sa")],
+}
 
 
 def parse_override(setting: str) -> tuple[str, object]:
@@ -30,12 +38,19 @@ def apply_overrides(document: dict[str, Any], overrides: Mapping[str, object]) -
         for depth, name in enumerate(path[:-1]):
             if depth == 1 and name not in table:
                 _check_new_entry(path[0], name, table, overrides)
-            inner = table.get(name, {})
+            inner = table.get(name)
+            if inner is None or is_dataclass(inner):  # a part that was built already goes back to its table
+                given = {field.name: getattr(inner, field.name) for field in checks.file_fields(inner)} if inner else {}
+                inner = {key: entry for key, entry in given.items() if entry is not None}
             if not isinstance(inner, Mapping):
                 raise StudyError(f"{name} is not a table; set {'.'.join(path[: depth + 1])} as a whole", key)
             # A copy, as the table may be the caller's own, from an earlier override.
             table[name] = dict(inner)
             table = table[name]
+        for rivals in _RIVALS.get((path[0], len(path)), ()):
+            for rival in rivals if path[-1] in rivals else ():
+                if ".".join([*path[:-1], rival]) not in overrides:
+                    table.pop(rival, None)
         table[path[-1]] = value
 
 

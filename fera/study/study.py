@@ -112,6 +112,15 @@ class Study:
             raise study.error(f"variables.{idle[0]}", f"no formula uses it{suggestion(idle[0], written)}")
         return study
 
+    def changed(self, overrides: Mapping[str, object]) -> Self:
+        """A copy with values replaced by dotted key. Its errors name the key, and no file."""
+        document = {field.name: getattr(self, field.name) for field in checks.file_fields(self)}
+        apply_overrides(document, overrides)
+        try:
+            return checks.build(type(self), document, source=self.source)
+        except StudyError as error:
+            raise (StudyError(error.cause, error.key) if error.file == str(self.path) else error) from None
+
     @property
     def path(self) -> Path | None:
         """The absolute path of the study file, if there is one."""
@@ -178,6 +187,8 @@ class Study:
     def _keyed_formulas(self) -> Iterator[tuple[str, Formula]]:
         yield from ((f"responses.{name}", formula) for name, formula in self.formulas.items())
         for name, state in self.limit_states.items():
+            if state.factor_formula:
+                yield f"limit_states.{name}.safety_factor", state.factor_formula
             if state.formula:
                 yield f"limit_states.{name}.{'mtls' if state.mtls else 'response'}", state.formula
 

@@ -22,7 +22,10 @@ class Trial:
 class Ledger:
     """The first trial is the mean point. Its `outputs` are expected of every other."""
 
-    def __init__(self, job: Job, executor: Executor, software: str, folder: Path | None, progress: Progress) -> None:
+    def __init__(
+        self, job: Job, executor: Executor, software: str, folder: Path | None, progress: Progress, numbered: int
+    ) -> None:
+        self._numbered = numbered
         self.run_count = 0
         self.outputs: tuple[str, ...] = ()
         self.dependencies = Dependencies(job.snapshot)
@@ -30,7 +33,7 @@ class Ledger:
         self._trials: dict[bytes, Trial] = {}
         self._store = None
         if folder:
-            self._store = Store(folder, _fingerprint(job, software), self.dependencies.digest, progress.say)
+            self._store = Store(folder, _fingerprint(job, software), self.dependencies.digest, progress.say, numbered)
 
     def close(self) -> None:
         if self._store:
@@ -50,7 +53,7 @@ class Ledger:
         return [self._trials[key] for key in keys]
 
     def _obtain(self, new: dict[bytes, str]) -> None:
-        numbers = {key: number for number, key in enumerate(new, len(self._trials) + 1)}
+        numbers = {key: number for number, key in enumerate(new, self._numbered + len(self._trials) + 1)}
         stored = self._store.reuse((number, key) for key, number in numbers.items()) if self._store else {}
         if not self.outputs:  # a mean point that failed is tried again, to show its traceback
             stored = {key: outcome for key, outcome in stored.items() if outcome.status == "ok"}
@@ -65,7 +68,7 @@ class Ledger:
             files = self.dependencies.add(outcome.uses)
             if self._store:
                 self._store.add(key, new[key], outcome, files)
-            log = "" if self.outputs and numbers[key] > 1 else outcome.log
+            log = "" if self.outputs and numbers[key] > self._numbered + 1 else outcome.log
             self._trials[key] = Trial(numbers[key], replace(outcome, log=log, uses=frozenset()))
             self.run_count += 1
             self._progress.advance(failed=outcome.status != "ok")

@@ -29,24 +29,28 @@ PRAGMA journal_mode = WAL;
 
 
 class Store:
-    """The trials of one version of a model. A second run on the folder waits for the first to close it."""
+    """The trials of one version of a model. A second run on the folder waits for the first to close it.
+
+    `numbered` is how many trials this run has numbered already, in earlier cases.
+    """
 
     def __init__(
-        self, folder: Path, fingerprint: str, digest: Callable[[str], str], say: Callable[[str], None]
+        self, folder: Path, fingerprint: str, digest: Callable[[str], str], say: Callable[[str], None], numbered: int
     ) -> None:
         self._path = folder / STORE_NAME
         with ExitStack() as stack, self._writing():
             folder.mkdir(parents=True, exist_ok=True)
             stack.enter_context(_lock(folder, say))
             if self._path.exists() and self._path.stat().st_size:
-                _verify(self._path)
+                if not numbered:  # else this run has verified it already
+                    _verify(self._path)
             else:
                 _create(self._path)
             self._db = stack.enter_context(closing(sqlite3.connect(self._path, 60, check_same_thread=False)))
             self._db.execute("PRAGMA synchronous = NORMAL")
             with self._db:
                 self._model = self._find_model(fingerprint, digest, say)
-                self._db.execute("DELETE FROM latest")
+                self._db.execute("DELETE FROM latest WHERE number > ?", (numbered,))
             self._cleanup = stack.pop_all()
 
     def close(self) -> None:

@@ -15,7 +15,7 @@ from fera.probability.arrays import Floats
 # A budget below this many evaluations a limit state calls for the search that is meant for models.
 LEAST_BUDGET = 2_000_000
 FORMULA_COV = 0.01
-_LEAST_SAMPLES = 200_000
+_LEAST_SAMPLES = 100_000
 _MOST_NUMBERS = 500_000_000  # samples times variables
 
 

@@ -35,11 +35,12 @@ class Component:
         """Its density over the standard normal's, given the squared norms of the points."""
         logs = (u @ self.means.T - (self.means**2).sum(axis=1) / 2) / self.bulk
         logs += ((squares * (1 - 1 / self.bulk) - u.shape[1] * np.log(self.bulk)) / 2)[:, None]
-        if self.axes is not None and self.variances is not None:
+        if self.axes is not None and self.variances is not None and self.axes.size:
             along = u @ self.axes - self.means @ self.axes
             change = along**2 @ (1 / self.bulk - 1 / self.variances) - np.log(self.variances / self.bulk).sum()
             logs += change[:, None] / 2
-        return np.asarray(np.exp(np.clip(logs, -300, 300)).mean(axis=1))
+        ratios = np.exp(np.clip(logs, -300, 300, out=logs), out=logs)
+        return np.asarray(ratios[:, 0] if len(self.means) == 1 else ratios.mean(axis=1))
 
 
 @dataclass(frozen=True)
