@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import hankel2
 
 from fera.errors import StudyError
-from fera.tables import Table, plain, read_table
+from fera.tables import Table, is_number, plain, read_table
 
 Real = NDArray[np.float64]
 Complex = NDArray[np.complex128]
@@ -61,7 +61,7 @@ def _theodorsen(reduced_velocity: Real) -> Complex:
 def read_derivatives(
     path: str | os.PathLike[str], *, convention: str, reduced_velocity: str, moment_slope: float | None = None
 ) -> Derivatives:
-    """Read a table whose first column is the reduced velocity, with columns named H1 to H4 and A1 to A4.
+    """Read a table with a column of reduced velocities, and columns named H1 to H4 and A1 to A4.
 
     `convention` is "B" or "2B", the width in the lift's factor. `reduced_velocity` is "U/fB", "U/fb", "U/wB",
     "U/wb", "wB/U" or "wb/U". `moment_slope` is dCM/da a radian, nose up, with M = rho U² B² CM / 2.
@@ -75,7 +75,7 @@ def read_derivatives(
         raise StudyError(f"must be a finite number, not {moment_slope}", "moment_slope")
     table = read_table(path)
     columns = _columns(table)
-    velocities = _velocities(table, *_TO_U_FB[reduced_velocity])
+    velocities = _velocities(table, _velocity_column(table, columns), *_TO_U_FB[reduced_velocity])
     H1, H2, H3, H4, A1, A2, A3, A4 = (
         np.array(table.numbers(columns[name])) if name in columns else np.zeros(len(velocities)) for name in _NAMES
     )
@@ -100,25 +100,36 @@ def _columns(table: Table) -> dict[str, int]:
         if name in _NAMES:
             columns[name] = column
     absent = [name for name in _NAMES if name not in columns]
-    if needed := [name for name in absent if name not in ("H4", "A4")]:
-        raise StudyError(f"the header has no column named {', '.join(needed)}", file=table.file)
-    if 0 in columns.values():
-        raise StudyError("the first column must be the reduced velocity", file=table.file)
-    others = [title for column, title in enumerate(table.header or ()) if column and column not in columns.values()]
-    if unknown := [title for title in others if not re.fullmatch(r"(?i)(P\W?_?[1-6]|[HA]\W?_?[56])\W*", title)]:
-        # It could be a mistyped H4, or the reduced velocity itself behind a column of row numbers.
-        raise StudyError(f"the column {unknown[0]!r} is not a flutter derivative; remove or rename it", file=table.file)
+    if absent not in ([], ["H4", "A4"]):
+        cause = f"the header has no column named {', '.join(absent)}; only H4 and A4 may be left out, and only together"
+        raise StudyError(cause, file=table.file)
     return columns
 
 
-def _velocities(table: Table, factor: float, power: int) -> Real:
-    values = table.numbers(0)
+def _velocity_column(table: Table, derivatives: dict[str, int]) -> int:
+    """The one column of numbers that is no derivative. Among several, it could only be guessed."""
+    others = {
+        column: title
+        for column, title in enumerate(table.header or ())
+        if column not in derivatives.values()
+        and not re.fullmatch(r"(?i)(P\W?_?[1-6]|[HA]\W?_?[56])\W*", title)
+        and any(is_number(row[column]) for row in table.rows)
+    }
+    if len(others) != 1:
+        found = ", ".join(map(repr, others.values())) or "none"
+        cause = f"beside the derivatives there must be one column of numbers, the reduced velocity; found {found}"
+        raise StudyError(cause, file=table.file)
+    return next(iter(others))
+
+
+def _velocities(table: Table, column: int, factor: float, power: int) -> Real:
+    values, place = table.numbers(column), f"column {column + 1}"
     if len(values) < _FEWEST_ROWS:
         raise StudyError(f"at least {_FEWEST_ROWS} rows of derivatives are needed", file=table.file)
     seen: dict[float, int] = {}
     for value, line in zip(values, table.lines, strict=True):
         if value < 0 or (value == 0 and power < 0):
-            raise StudyError(f"must be positive, not {value:g}", "column 1", table.file, line)
+            raise StudyError(f"must be positive, not {value:g}", place, table.file, line)
         if seen.setdefault(value, line) != line:
-            raise StudyError(f"{value:g} is also on line {seen[value]}", "column 1", table.file, line)
+            raise StudyError(f"{value:g} is also on line {seen[value]}", place, table.file, line)
     return factor * np.array(values, dtype=np.float64) ** power

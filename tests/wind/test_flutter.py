@@ -118,6 +118,14 @@ def test_a_flat_plate_table_in_any_convention(table, convention, factor, name, f
     assert flutter(GUO, derivatives).speed == pytest.approx(71.15, abs=0.02)
 
 
+def test_columns_in_another_order_and_with_remarks(tmp_path):
+    rows = [";".join(map(str, [*plate(velocity)[::-1], velocity, "smooth flow"])) for velocity in VELOCITIES]
+    text = "\n".join(["A4;A3;A2;A1;H4;H3;H2;H1;U/fB;Remarks", *rows]).replace(".", ",")
+    (tmp_path / "d.csv").write_text(text, encoding="utf-16")
+    derivatives = read_derivatives(tmp_path / "d.csv", convention="B", reduced_velocity="U/fB")
+    assert flutter(GUO, derivatives).speed == pytest.approx(71.15, abs=0.02)
+
+
 def test_heave_may_be_positive_upwards(table):
     upwards = table(values=plate(VELOCITIES) * [1, -1, -1, 1, -1, 1, 1, -1])
     assert flutter(GUO, upwards).speed == pytest.approx(71.15, abs=0.02)
@@ -217,7 +225,8 @@ def test_an_impossible_deck(name, value):
         ({"convention": "b"}, "one of B, 2B"),
         ({"reduced_velocity": "Vr"}, "one of U/fB"),
         ({"header": HEADER.replace("A2*", "x")}, "no column named A2"),
-        ({"header": HEADER.replace("H4*", "H44")}, "'H44' is not a flutter derivative"),
+        ({"header": HEADER.replace("H4*", "H44")}, "no column named H4"),
+        ({"header": f"No,{HEADER}", "values": np.c_[VELOCITIES, plate(VELOCITIES)]}, "found 'No', 'Vr'"),
         ({"header": HEADER.replace("A4", "A3")}, "two columns"),
         ({"first": np.array([1.0, 2, 2])}, "line 4.*also on line 3"),
         ({"first": np.array([1.0, 2])}, "at least 3 rows"),
