@@ -40,7 +40,7 @@ def dynamic(
 
 def build(E: list[float], fy: list[float], b: list[float], pieces: int = 8) -> None:
     """The frame under its gravity loads. A member in one piece is force-based, and so can yield along its length."""
-    element, rule, points = ("forceBeamColumn", "Lobatto", 7) if pieces == 1 else ("dispBeamColumn", "Legendre", 4)
+    element, rule, points = ("forceBeamColumn", "Lobatto", 8) if pieces == 1 else ("dispBeamColumn", "Legendre", 4)
     ops.wipe()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
     joints = {4 * floor + line + 1: (line * BAY, floor * STOREY) for floor in range(4) for line in range(4)}

@@ -61,7 +61,7 @@ def test_the_seismic_study_runs_its_grid_and_ignores_the_girders_strength(tmp_pa
     result = fera.run(study, method="mdrm", out=tmp_path, progress=False, jobs=1)
     rows = read_csv(tmp_path / "trials.csv")
     nominal = seismic(**MEANS, ground_motion=pulse)
-    assert len(rows) == 46
+    assert len(rows) == 46 - 7  # the middle point of each normal is the mean point
     assert result.responses["strain_ratio"].nominal == pytest.approx(nominal["bar_strain"] * 200e9 / 335e6)
     cut = [float(row["curvature"]) for row in rows if row["Fc2"] != rows[0]["Fc2"]]
     assert cut and cut == pytest.approx([nominal["curvature"]] * len(cut))
