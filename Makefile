@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint setup
+.PHONY: demo test lint bench setup
 
 demo: .venv/core-installed
 	$(BIN)/fera run models/steel_frame/pushover.toml
@@ -13,6 +13,9 @@ lint: .venv/dev-installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: .venv/dev-installed
+	$(BIN)/python -m benchmarks
 
 setup: .venv/dev-installed
 

@@ -7,7 +7,7 @@ from statistics import median
 from joblib import Parallel, delayed
 
 import fera
-from benchmarks.measure import ROOT, Row, peak_megabytes, show
+from benchmarks.measure import ROOT, Row, peak_megabytes
 from benchmarks.problem_sets import FURTHER, HARD, PUBLISHED
 from benchmarks.problems import Case, Run, score
 from fera.methods.auto.method import auto
@@ -69,7 +69,3 @@ def rows() -> Iterator[Row]:
     yield from problem_rows()
     yield from frame_rows(0.36, 8.9e-5, FRAME_SEEDS, 900)
     yield from frame_rows(0.41, RARE_TRUTH, FRAME_SEEDS // 2, 1300)
-
-
-if __name__ == "__main__":
-    show(rows())

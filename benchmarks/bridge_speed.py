@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 from typing import Any
 
-from benchmarks.measure import ROOT, Row, show
+from benchmarks.measure import ROOT, Row
 from fera.seismic.motion import GroundMotion
 from fera.seismic.suite import Suite
 from models.rigid_frame_bridge.bridge import earthquake
@@ -30,7 +30,3 @@ def rows() -> Iterator[Row]:
         yield Row(f"{what}: peaks", f"within {error:.1%}", "within 2%", error <= 0.02)
         measured = f"{ratio:.0f} times faster ({seconds:.2f} s, {fine_seconds:.0f} s)"
         yield Row(f"{what}: CPU time", measured, "at least 15", ratio >= 15)
-
-
-if __name__ == "__main__":
-    show(rows())

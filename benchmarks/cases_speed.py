@@ -3,7 +3,7 @@
 import tempfile
 from collections.abc import Iterator
 
-from benchmarks.measure import Row, python, show, side_by_side
+from benchmarks.measure import Row, python, side_by_side
 
 
 def rows() -> Iterator[Row]:
@@ -14,7 +14,3 @@ def rows() -> Iterator[Row]:
     many, one = side_by_side(lambda: run("--cases", "models/wind_robustness/aerostatic_bridges.csv"), run, rounds=5)
     measured = f"{many / one:.1f} times ({many:.2f} s, {one:.2f} s)"
     yield Row("90 cases by FORM against one, whole command", measured, "at most 3", many <= 3 * one)
-
-
-if __name__ == "__main__":
-    show(rows())

@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
-from benchmarks.measure import ROOT, Row, show
+from benchmarks.measure import ROOT, Row
 from fera.seismic.suite import Suite
 from models.simply_supported_bridge.bridge import seismic
 from models.steel_frame.frame import dynamic
@@ -34,7 +34,3 @@ def rows() -> Iterator[Row]:
     (motion,) = Suite.load(ROOT / "ground_motions/railway_site.toml").motions(1)
     bridge = partial(seismic, 30e9, 20.1e6, 200e9, 335e6, 30e9, 20.1e6, 4660.0, 5460.0, 110e3, motion.scaled(2.133))
     yield from compare("simply supported bridge", bridge)
-
-
-if __name__ == "__main__":
-    show(rows())

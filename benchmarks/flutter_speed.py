@@ -3,7 +3,7 @@
 import time
 from collections.abc import Iterator
 
-from benchmarks.measure import Row, show
+from benchmarks.measure import Row
 from fera.wind import Deck, flutter
 
 REPEATS = 100
@@ -24,7 +24,3 @@ def rows() -> Iterator[Row]:
         flutter(IABSE, air_density=1.22)
     milliseconds = 1000 * (time.process_time() - start) / REPEATS
     yield Row("a flutter solution, processor time", f"{milliseconds:.1f} ms", "at most 10 ms", milliseconds <= 10)
-
-
-if __name__ == "__main__":
-    show(rows())

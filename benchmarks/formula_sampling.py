@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import fera
-from benchmarks.measure import Row, show, side_by_side
+from benchmarks.measure import Row, side_by_side
 
 SAMPLES = 10_000_000
 STUDY = {
@@ -64,7 +64,3 @@ def rows() -> Iterator[Row]:
     small, large = peak_megabytes(10**7), peak_megabytes(10**8)
     measured = f"{small:.0f} MB, {large:.0f} MB"
     yield Row("its peak memory at 1e7 and 1e8 samples", measured, "no growth", large <= 1.02 * small)
-
-
-if __name__ == "__main__":
-    show(rows())

@@ -4,7 +4,7 @@ import json
 import tempfile
 from collections.abc import Iterator
 
-from benchmarks.measure import Row, python, show, side_by_side
+from benchmarks.measure import Row, python, side_by_side
 
 
 def rows() -> Iterator[Row]:
@@ -25,7 +25,3 @@ def rows() -> Iterator[Row]:
         "at least 2.5",
         plain / ours >= 2.5,
     )
-
-
-if __name__ == "__main__":
-    show(rows())

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.optimize import minimize
 
-from benchmarks.measure import Row, show, side_by_side
+from benchmarks.measure import Row, side_by_side
 from benchmarks.plain_frame import grid
 from fera.probability.cuts import Cuts
 from fera.probability.quadrature import gauss_hermite
@@ -49,7 +49,3 @@ def rows() -> Iterator[Row]:
     )
     excess = cuts.maxent().entropy - simplex_entropy(cuts)
     yield Row("its entropy less Nelder-Mead's", f"{excess:.1e}", f"at most {SAME_ENTROPY:g}", excess <= SAME_ENTROPY)
-
-
-if __name__ == "__main__":
-    show(rows())

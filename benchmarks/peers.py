@@ -14,7 +14,7 @@ import numpy as np
 import openturns as ot
 import pystra
 
-from benchmarks.measure import Row, show
+from benchmarks.measure import Row
 from benchmarks.problem_sets import HARD, PUBLISHED
 from benchmarks.problems import Case, Run, score
 from fera.probability.arrays import Floats
@@ -139,7 +139,3 @@ def rows() -> Iterator[Row]:
                         by_method.setdefault(method, []).append(run)
             for method, runs in by_method.items():
                 yield from score(f"{peer} {method}, {title} problems", runs)
-
-
-if __name__ == "__main__":
-    show(rows())

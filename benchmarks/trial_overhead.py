@@ -11,7 +11,7 @@ from joblib import Parallel, delayed
 from joblib.externals.loky import get_reusable_executor
 
 import fera
-from benchmarks.measure import ROOT, Row, peak_megabytes, show, side_by_side
+from benchmarks.measure import ROOT, Row, peak_megabytes, side_by_side
 
 FRAME = ROOT / "models/steel_frame/pushover.toml"
 FRAME_TRIALS = 1000
@@ -57,7 +57,3 @@ def rows() -> Iterator[Row]:
     yield Row("overhead a trial, 63 variables, one worker", f"{small:.2f} ms", "at most 2 ms", small <= 2)
     yield Row("the same at 100,000 trials over 10,000", f"{large / small:.2f} times", "flat", large <= 1.1 * small)
     yield Row("the parent's peak memory at 100,000 trials", f"{memory:.0f} MB", "under 500 MB", memory < 500)
-
-
-if __name__ == "__main__":
-    show(rows())

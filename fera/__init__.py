@@ -1,11 +1,13 @@
 """Finite-element reliability analysis with OpenSees."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from fera.errors import FeraError, ModelError, NotConverged, StudyError
+from fera.lazy import lazy_names
 
 if TYPE_CHECKING:
+    from fera.report.plots import plot
+    from fera.report.reading import load_result
     from fera.result import Result
     from fera.running.api import compare, run
     from fera.seismic.motion import GroundMotion
@@ -27,19 +29,13 @@ __all__ = [
     "StudyError",
     "Variable",
     "compare",
+    "load_result",
+    "plot",
     "run",
 ]
-
-# Loaded on first use: every worker process imports fera, and needs none of this.
-_LAZY_MODULES = ("fera.seismic.motion", "fera.study", "fera.result", "fera.running.api")
-
-
-def __getattr__(name: str) -> Any:
-    if name in __all__:
-        for module in map(import_module, _LAZY_MODULES):
-            if hasattr(module, name):
-                return getattr(module, name)
-    raise AttributeError(f"module 'fera' has no attribute {name!r}")
+__getattr__ = lazy_names(
+    __name__, __all__, ("seismic.motion", "study", "result", "running.api", "report.plots", "report.reading")
+)
 
 
 def __dir__() -> list[str]:

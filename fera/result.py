@@ -1,8 +1,9 @@
 """The result of a run."""
 
+import html
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields
 from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
@@ -74,6 +75,17 @@ class Fragility(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Failure(Record):
+    """Trials that gave no answer for one reason, with the number, message and output of the first."""
+
+    status: str
+    count: int
+    trial: int
+    message: str
+    log: str = field(default="", compare=False)
+
+
+@dataclass(frozen=True, kw_only=True)
 class Result(Record):
     """What `fera.run` returns. Its fields are those of result.json."""
 
@@ -84,6 +96,8 @@ class Result(Record):
     limit_states: Mapping[str, LimitStateResult]
     ground_motions: tuple[PartResult, ...] = field(default=(), repr=False)
     fragility: Fragility | None = field(default=None, repr=False)
+    spectra: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    failures: tuple[Failure, ...] = field(default=(), repr=False)
     cases: tuple["Result", ...] = field(default=(), repr=False)
     labels: Mapping[str, str] = field(default_factory=dict)
     overrides: Mapping[str, Any] = field(default_factory=dict)
@@ -91,7 +105,7 @@ class Result(Record):
     comparison: Mapping[str, MethodComparison] = field(default_factory=dict)
     study: Mapping[str, Any] = field(repr=False)
     versions: Mapping[str, str] = field(repr=False)
-    _rows: Columns = field(repr=False, compare=False)
+    _rows: Columns = field(default=Columns({}), repr=False, compare=False)
     _cases: Columns = field(default=Columns({}), repr=False, compare=False)
 
     @property
@@ -107,6 +121,14 @@ class Result(Record):
     def to_dict(self) -> dict[str, Any]:
         """The content of result.json."""
         return {"format": FORMAT, **_plain(self)}
+
+    def _repr_html_(self) -> str:
+        """What a notebook shows."""
+        tables = [self.case_table, self.ground_motion_table, self.response_table, self.limit_state_table]
+        notes = (f"<p>warning: {html.escape(text)}</p>" for text in self.warnings)
+        return "".join(
+            [*(table.to_html(float_format="{:.4g}".format, max_rows=100) for table in tables if len(table)), *notes]
+        )
 
     @property
     def response_table(self) -> "DataFrame":
@@ -159,14 +181,17 @@ def _frame(data: Any, columns: list[str]) -> "DataFrame":
 
 
 def _plain(value: Any) -> Any:
+    if value is None or type(value) in (str, int, bool):
+        return value
+    if type(value) is float:
+        return value if math.isfinite(value) else None
     if isinstance(value, MaxEnt):
-        return {name: _plain(getattr(value, name)) for name in ("entropy", "exponents", "multipliers", "variable")}
+        papers = {name: getattr(value, name) for name in ("entropy", "exponents", "multipliers", "variable")}
+        return _plain(papers | {"standardised": asdict(value)})
     if isinstance(value, Record | TrialCounts):
         return {f.name: _plain(getattr(value, f.name)) for f in fields(value) if not f.name.startswith("_")}
     if isinstance(value, Mapping):
         return {key: _plain(item) for key, item in value.items()}
     if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value
+        return _plain(value.tolist())
+    return [_plain(item) for item in value] if isinstance(value, list | tuple) else value

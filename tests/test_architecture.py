@@ -10,9 +10,10 @@ MAY_IMPORT = {
     "probability": set(),
     "methods": {"probability"},
     "opensees": {"errors", "seismic"},
+    "wind": {"errors", "tables", "text", "probability"},
     "study": {"errors", "text", "probability", "seismic", "tables"},
     "trials": {"errors", "progress", "opensees", "text", "__version__"},
-    "report": {"errors", "result", "methods", "seismic", "probability", "trials"},
+    "report": {"errors", "result", "methods", "seismic", "probability", "trials", "text"},
 }
 
 

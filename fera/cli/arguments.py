@@ -52,6 +52,7 @@ def build_parser() -> ArgumentParser:
     compare = command("compare", "set M-DRM and the study's method beside Monte Carlo", study, output)
     compare.add_argument("--samples", type=whole_number, metavar="N", required=True, help="Monte Carlo samples")
     command("check", "validate a study, run its mean point and estimate the cost of a run", study, method)
+    command("report", "rebuild report.html from a run's results").add_argument("folder", metavar="DIR")
     new = command("new", "list the bundled examples, copy one out, or draft a study for a script")
     new.add_argument("example", nargs="?", metavar="EXAMPLE")
     new.add_argument("folder", nargs="?", metavar="DIR", help="default: the example's name")

@@ -8,8 +8,8 @@ from fera.cli.run import ANALYSIS_FLAGS
 from fera.methods.grid import build_grid
 from fera.methods.problem import Limit
 from fera.progress import Progress
-from fera.report.summary import METHOD_NAMES
-from fera.report.text import duration, number, printable, table
+from fera.report.text import Table, duration, number, printable
+from fera.report.wording import METHOD_NAMES
 from fera.running.session import Session, with_defaults
 from fera.study import Analysis, Study
 
@@ -23,13 +23,13 @@ def execute(arguments: Namespace) -> int:
     parts = [f"{study.title or arguments.study}: valid, with {session.space.size} random variables"]
     if batch.responses:
         rows = [[name, number(values[0])] for name, values in batch.responses.items()]
-        parts.append(table(["response", "at mean point"], rows))
+        parts.append(str(Table(["response", "at mean point"], rows)))
     if limits := {name: limit for name, limit in session.limits.items() if isinstance(limit, Limit)}:
         rows = [
             [name, number(batch.quantities[name][0]), f"{'above' if limit.above else 'below'} {limit.threshold:g}"]
             for name, limit in limits.items()
         ]
-        parts.append(table(["limit state", "at mean point", "fails"], rows))
+        parts.append(str(Table(["limit state", "at mean point", "fails"], rows)))
     wording, trials = _planned_trials(analysis, study)
     cost = f"{METHOD_NAMES[analysis.method]} takes {wording}{trials:,} trials"
     if session.model:

@@ -3,6 +3,7 @@
 import sys
 from argparse import Namespace
 from collections.abc import Iterable
+from pathlib import Path
 
 from fera.report.files import result_json
 from fera.report.summary import summary
@@ -27,7 +28,9 @@ def show(result: Result, study: Study, arguments: Namespace) -> int:
     if arguments.json:
         sys.stdout.write(result_json(result))
     else:
-        print(printable(f"{summary(result)}\n\nResults are in {output_folder(study, arguments.out)}"))
+        print(
+            printable(f"{summary(result)}\n\nSee {Path(_shortest(output_folder(study, arguments.out)), 'report.html')}")
+        )
     warn(result.warnings)
     return 0 if result.resolved else UNRESOLVED
 
@@ -35,3 +38,8 @@ def show(result: Result, study: Study, arguments: Namespace) -> int:
 def warn(warnings: Iterable[str]) -> None:
     for warning in warnings:
         print(printable(f"fera: warning: {warning}"), file=sys.stderr)
+
+
+def _shortest(folder: Path | None) -> Path:
+    assert folder
+    return folder.relative_to(Path.cwd()) if folder.is_relative_to(Path.cwd()) else folder

@@ -1,16 +1,19 @@
 """`fera motions generate`."""
 
 import sys
-import textwrap
 import warnings
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from matplotlib.figure import Figure
 
 from fera.errors import FeraError
 from fera.probability.arrays import Floats
-from fera.report.spectra_plot import plot_spectra
+from fera.report.chart import shorten
+from fera.report.charts import spectra_chart
+from fera.report.plots import draw_on
 from fera.report.text import printable
 from fera.seismic.motion import GRAVITY, GroundMotion
 from fera.seismic.spectrum import response_spectrum
@@ -73,8 +76,8 @@ def _as_at2(motion: GroundMotion) -> str:
 
 
 def _draw(path: Path, title: str, periods: Floats, spectra: Floats, target: Floats) -> None:
-    ax = plot_spectra(periods, spectra, target)
-    ax.set_title(textwrap.fill(printable(title), 70, max_lines=2), parse_math=False)
+    chart = replace(spectra_chart(periods.tolist(), spectra.tolist(), target.tolist()), title=shorten(title, 70))
+    ax = draw_on(Figure(figsize=(7, 4.2), layout="constrained").add_subplot(), chart)
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # the default font lacks some scripts
         ax.figure.canvas.print_figure(path, dpi=150)

@@ -5,7 +5,7 @@ import math
 from argparse import Namespace
 
 from fera.cli.common import warn
-from fera.report.text import number, printable, table
+from fera.report.text import Table, number, printable
 from fera.seismic.intensity import intensity_measures
 from fera.seismic.motion import GroundMotion
 from fera.seismic.records import read_channels
@@ -25,7 +25,7 @@ def execute(arguments: Namespace) -> int:
         numbers = [str(n) for n in range(1, len(names) + 1)]
         listing = "".join(f"channel {n}: {name}\n" for n, name in zip(numbers, names, strict=True))
         rows = [[key, *(number(values[key], 9 if key == "npts" else 5) for values in figures)] for key in figures[0]]
-        print(printable(f"{arguments.file}: {record.format}\n{listing}\n{table(['channel', *numbers], rows)}"))
+        print(printable(f"{arguments.file}: {record.format}\n{listing}\n{Table(['channel', *numbers], rows)!s}"))
     warn(record.warnings)
     return 0
 

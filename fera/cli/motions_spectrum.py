@@ -6,7 +6,7 @@ from argparse import Namespace
 
 import numpy as np
 
-from fera.report.text import number, printable, table
+from fera.report.text import Table, number, printable
 from fera.seismic.motion import GRAVITY
 from fera.seismic.records import read_channels
 from fera.seismic.spectrum import response_spectrum
@@ -30,5 +30,5 @@ def execute(arguments: Namespace) -> int:
     else:
         rows = [[number(value, 4) for value in row] for row in zip(*columns.values(), strict=True)]
         print(printable(f"{motion.name}, {100 * damping:g}% damping\n"))
-        print(table(["period (s)", "PSa (g)", "PSv (m/s)", "Sd (m)"], rows))
+        print(str(Table(["period (s)", "PSa (g)", "PSv (m/s)", "Sd (m)"], rows)))
     return 0

@@ -10,7 +10,7 @@ from pathlib import Path
 import fera
 from fera.cli.draft import draft_study
 from fera.errors import FeraError, suggestion
-from fera.report.text import printable, table
+from fera.report.text import Table, printable
 
 
 def execute(arguments: Namespace) -> int:
@@ -25,7 +25,7 @@ def execute(arguments: Namespace) -> int:
             for name, folder in examples.items()
             for study in sorted(folder.glob("*.toml"))
         ]
-        print(table(["example", "study", "title"], rows) + "\n\nCopy one out with: fera new EXAMPLE [DIR]")
+        print(str(Table(["example", "study", "title"], rows)) + "\n\nCopy one out with: fera new EXAMPLE [DIR]")
         return 0
     if arguments.example not in examples:
         raise FeraError(f"there is no example {arguments.example}{suggestion(arguments.example, examples)}")

@@ -5,7 +5,7 @@ from argparse import Namespace
 
 from fera.cli.common import UNRESOLVED, load_study, show
 from fera.errors import FeraError
-from fera.report.text import duration, printable, table
+from fera.report.text import Table, duration, printable
 from fera.running.api import output_folder, run
 from fera.running.job import prepare_job
 from fera.study import Study
@@ -30,7 +30,7 @@ def _replay(study: Study, arguments: Namespace) -> int:
     inputs = stored_inputs(folder, arguments.trial)
     if not arguments.json:  # first, so that they are there to see if the trial hangs
         rows = [[name, repr(value)] for name, value in json.loads(inputs).items()]
-        print(printable(table(["input", "value"], rows)), end="\n\n", flush=True)
+        print(printable(str(Table(["input", "value"], rows))), end="\n\n", flush=True)
     outcome = replay(prepare_job(study, study.model), inputs)
     if arguments.json:
         ending = {"status": outcome.status, "message": outcome.message, "outputs": outcome.outputs}

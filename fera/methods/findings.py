@@ -54,7 +54,7 @@ class Record:
 class ResponseResult(Record):
     """The statistics of one response. What a method cannot tell is None or empty.
 
-    `exceedance` is a curve of (value, probability of exceeding it).
+    `exceedance` is a curve of (value, probability of exceeding it), and `cuts` holds the M-DRM grid's values.
     """
 
     nominal: float | None = None
@@ -65,6 +65,7 @@ class ResponseResult(Record):
     maxent: MaxEnt | None = None
     sensitivity: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     group_sensitivity: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    cuts: Mapping[str, Sequence[float]] = field(default_factory=dict, repr=False)
     exceedance: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     message: str = ""
 

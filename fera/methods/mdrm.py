@@ -73,7 +73,12 @@ def _describe(grid: Grid, values: Floats, order: int, through_zero: bool) -> Res
     if cuts.form == "constant":
         return replace(result, message="constant over the whole grid")
     singly = _shares(cuts, {name: [column] for column, name in enumerate(grid.space.names)})
-    result = replace(result, sensitivity=singly, group_sensitivity=_shares(cuts, grid.space.groups))
+    result = replace(
+        result,
+        cuts=dict(zip(grid.space.names, cuts.values, strict=True)),
+        sensitivity=singly,
+        group_sensitivity=_shares(cuts, grid.space.groups),
+    )
     try:
         fit = cuts.maxent(order)
     except FitError as error:

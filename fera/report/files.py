@@ -1,4 +1,4 @@
-"""result.json and trials.csv."""
+"""The files that a run leaves."""
 
 import csv
 import json
@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fera.errors import FeraError
+from fera.report.page import page
 from fera.result import Columns, Result
 
 _ROWS_AT_ONCE = 2000
@@ -40,6 +41,13 @@ def write_results(result: Result, folder: Path | None) -> None:
         write_table(result._rows, folder / "trials.csv")
         if result.cases:
             write_table(result._cases, folder / "cases.csv")
+        write_report(result, folder)
+
+
+def write_report(result: Result, folder: Path) -> Path:
+    with replacing(path := folder / "report.html") as file:
+        file.write(page(result))
+    return path
 
 
 def write_table(table: Columns, path: Path) -> None:
@@ -63,7 +71,11 @@ def _cells(column: NDArray[Any]) -> Iterable[Any]:
 def _cell(value: Any) -> Any:
     if isinstance(value, float):
         return value if math.isfinite(value) else ""
-    if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(value):
+    if (
+        isinstance(value, str)
+        and value.lstrip().startswith(tuple("=+-@\uff1d\uff0b\uff0d\uff20"))
+        and not _NUMBER.fullmatch(value)
+    ):
         return f"'{value}"  # a spreadsheet would run it as a formula
     return value
 

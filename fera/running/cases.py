@@ -31,6 +31,7 @@ def join_cases(study: Study, cases: Sequence[Case], results: Sequence[Result], w
         trials=TrialCounts(**{key: sum(count[key] for count in counts) for key in counts[0]}),
         responses={},
         limit_states={},
+        failures=tuple(failure for result in results for failure in result.failures)[:20],
         cases=tuple(
             replace(result, labels=case.labels, overrides=case.overrides)
             for case, result in zip(cases, results, strict=True)

@@ -1,6 +1,7 @@
 """Answers a method's requests for values, and keeps account of the trials behind them."""
 
-from collections import Counter
+import re
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,13 +10,14 @@ import numpy as np
 from fera.methods.problem import Batch
 from fera.probability.arrays import Floats
 from fera.progress import Progress
-from fera.result import Columns, TrialCounts
+from fera.result import Columns, Failure, TrialCounts
 from fera.running.model import RunningModel
 from fera.study import Study
 from fera.trials.ledger import Trial
 
 # A formula study may draw 1e9 samples; its table keeps the first ones.
 FORMULA_ROWS = 10_000
+_REASONS_KEPT = 20
 _NOT_FINITE = "a formula has no finite value here"
 
 
@@ -90,6 +92,23 @@ class Evaluator:
     def table(self) -> Columns:
         names = self._blocks[0] if self._blocks else ()
         return Columns({name: np.concatenate([block[name] for block in self._blocks]) for name in names})
+
+    def failures(self) -> tuple[Failure, ...]:
+        """The commonest reasons, telling messages apart by their words and not by their numbers."""
+        alike: dict[tuple[str, str], list[Trial]] = defaultdict(list)
+        for _, trial in sorted(self._trials.items()):
+            if (ending := self._ending(trial))[0] != "ok":
+                alike[ending[0], re.sub(r"-?\d*\.\d+(e[-+]?\d+)?", "", ending[1])].append(trial)
+        return tuple(
+            Failure(
+                status=status,
+                count=len(own),
+                trial=own[0].number,
+                message=self._ending(own[0])[1],
+                log=own[0].outcome.log,
+            )
+            for (status, _), own in sorted(alike.items(), key=lambda item: -len(item[1]))[:_REASONS_KEPT]
+        )
 
     def idle_variables(self) -> list[str]:
         """The model's variables that were moved alone, every member, and never changed an output."""

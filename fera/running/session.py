@@ -99,6 +99,7 @@ class Session:
             responses=findings.responses,
             limit_states=states,
             **parts,
+            failures=evaluator.failures(),
             warnings=tuple(self.warnings(evaluator)),
             study=self.study.to_dict() | {"analysis": asdict(analysis)},
             versions=versions(),
@@ -128,7 +129,7 @@ class Session:
             by_motion += [part(s.motion.name, s.intensity, own) for s, own in zip(shakings, each, strict=True)]
             levels.append(part(f"{motions.measure} {shakings[0].intensity:g}", shakings[0].intensity, whole))
             grid += whole.grid
-        fields: dict[str, Any] = {"ground_motions": tuple(by_motion)}
+        fields: dict[str, Any] = {"ground_motions": tuple(by_motion), "spectra": motions.spectra()}
         if len(levels) > 1:
             curves = {
                 name: fit_fragility(motions.intensities, [level.limit_states[name] for level in levels])

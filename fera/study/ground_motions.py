@@ -7,6 +7,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from fera.errors import StudyError
 from fera.seismic.motion import GRAVITY, GroundMotion
 from fera.study import checks
@@ -46,6 +48,7 @@ class GroundMotions:
     measure: str = field(init=False, repr=False, default="scale")
     intensities: tuple[float, ...] = field(init=False, repr=False, default=(1.0,))
     shakings: tuple[Shaking, ...] = field(init=False, repr=False, compare=False, default=())
+    loaded_suite: Any = field(init=False, repr=False, compare=False, default=None)
     warnings: list[str] = field(init=False, repr=False, compare=False, default_factory=list)
 
     def __post_init__(self) -> None:
@@ -64,6 +67,19 @@ class GroundMotions:
         checks.settle(self, shakings=tuple(shakings))
         if (strongest := max(s.motion.pga_g * s.factor for s in self.shakings)) > 5 and not self.warnings:
             self.warnings.append(f"a motion is scaled to a PGA of {strongest:.3g} g; pga and sa are in g")
+
+    def spectra(self) -> dict[str, Any]:
+        """At the first intensity, in g at 5% damping. A suite's target is scaled as its motions are, on average."""
+        from fera.seismic.spectrum import response_spectrum
+
+        shakings = self.shakings[: len(self.shakings) // len(self.intensities)]
+        shortest, longest = self.loaded_suite.matched_periods if self.loaded_suite else (0.04, 6.0)
+        periods = np.geomspace(shortest, longest, 60)
+        motions = [s.factor / GRAVITY * response_spectrum(s.motion, periods) for s in shakings]
+        target = periods[:0]
+        if self.loaded_suite and self.loaded_suite.spectrum.damping == 0.05:
+            target = np.mean([s.factor for s in shakings]) / GRAVITY * self.loaded_suite.target(periods)
+        return {"periods": periods, "motions": motions, "target": target}
 
     def _settle_intensities(self) -> None:
         given = [key for key in _MEASURES if getattr(self, key) is not None]
@@ -99,7 +115,7 @@ class GroundMotions:
         path = self.folder / _path(self.suite, "suite")
         if not path.is_file():
             raise StudyError(f"the suite file {path} does not exist{nearest_file(path)}", "suite")
-        suite = Suite.load(path)
+        checks.settle(self, loaded_suite=(suite := Suite.load(path)))
         self._check_count(suite.count)
         return suite.motions(self.count)
 

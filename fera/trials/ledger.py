@@ -12,6 +12,8 @@ from fera.trials.job import Executor, Job
 from fera.trials.outcome import Outcome
 from fera.trials.store import Store
 
+_LOGS_KEPT = 5000  # in memory, for the report; the store has them all
+
 
 @dataclass(frozen=True, slots=True)
 class Trial:
@@ -26,7 +28,7 @@ class Ledger:
         self, job: Job, executor: Executor, software: str, folder: Path | None, progress: Progress, numbered: int
     ) -> None:
         self._numbered = numbered
-        self.run_count = 0
+        self.run_count = self._failure_count = 0
         self.outputs: tuple[str, ...] = ()
         self.dependencies = Dependencies(job.snapshot)
         self._executor, self._progress = executor, progress
@@ -58,7 +60,7 @@ class Ledger:
         if not self.outputs:  # a mean point that failed is tried again, to show its traceback
             stored = {key: outcome for key, outcome in stored.items() if outcome.status == "ok"}
         for key, outcome in stored.items():
-            self._trials[key] = Trial(numbers[key], self._complete(outcome))
+            self._keep(key, numbers[key], self._complete(outcome))
         self._progress.skip(len(stored))
         keys = [key for key in new if key not in stored]
 
@@ -68,14 +70,18 @@ class Ledger:
             files = self.dependencies.add(outcome.uses)
             if self._store:
                 self._store.add(key, new[key], outcome, files)
-            log = "" if self.outputs and numbers[key] > self._numbered + 1 else outcome.log
-            self._trials[key] = Trial(numbers[key], replace(outcome, log=log, uses=frozenset()))
+            self._keep(key, numbers[key], outcome)
             self.run_count += 1
             self._progress.advance(failed=outcome.status != "ok")
 
         if keys:
             self._progress.expect(len(keys))
             self._executor.run([new[key] for key in keys], record)
+
+    def _keep(self, key: bytes, number: int, outcome: Outcome) -> None:
+        self._failure_count += outcome.status != "ok"
+        log = outcome.log if outcome.status != "ok" and self._failure_count <= _LOGS_KEPT else ""
+        self._trials[key] = Trial(number, replace(outcome, log=log, uses=frozenset()))
 
     def _complete(self, outcome: Outcome) -> Outcome:
         if outcome.status == "ok":

@@ -59,12 +59,12 @@ class Store:
     def reuse(self, numbered: Iterable[tuple[int, bytes]]) -> dict[bytes, Outcome]:
         """Number these keys, and return the outcomes that are stored for them and need no second try."""
         found = {}
-        query = "SELECT status, outputs, message, seconds FROM trials WHERE model = ? AND key = ? AND NOT passing"
+        query = "SELECT status, outputs, message, seconds, log FROM trials WHERE model = ? AND key = ? AND NOT passing"
         with self._writing(), self._db:
             for number, key in numbered:
                 self._db.execute("INSERT INTO latest VALUES (?, ?, ?)", (number, self._model, key))
-                for status, outputs, message, seconds in self._db.execute(query, (self._model, key)):
-                    found[key] = Outcome(status, json.loads(outputs), message, seconds)
+                for status, outputs, message, seconds, log in self._db.execute(query, (self._model, key)):
+                    found[key] = Outcome(status, json.loads(outputs), message, seconds, log if status != "ok" else "")
         return found
 
     def add(self, key: bytes, inputs: str, outcome: Outcome, files: Mapping[str, str]) -> None:

@@ -1,0 +1,43 @@
+"""A chart as plain data, which the page draws as SVG and `fera.plot` with matplotlib."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+# Okabe and Ito's colours, which colour-blind readers can tell apart; then the limit's red, and a grey.
+COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#000000", "#8c6d31", "#7b3294")
+RED, GREY = "#c62828", "#b5b5b5"
+
+
+@dataclass(frozen=True)
+class Series:
+    """A `rule` is a vertical line at x[0]. `ranges` gives points an interval in y, and `bars` lie along x."""
+
+    kind: Literal["line", "dashed", "points", "dots", "rule", "bars"]
+    x: Sequence[float]
+    y: Sequence[float] = ()
+    label: str = ""
+    colour: str = COLOURS[0]
+    ranges: Sequence[tuple[float, float] | None] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    """With `names`, one axis is of categories, numbered from 0: y for bars, and otherwise x."""
+
+    title: str
+    x_label: str
+    y_label: str
+    series: Sequence[Series]
+    log_x: bool = False
+    log_y: bool = False
+    names: Sequence[str] = ()
+
+    @property
+    def has_bars(self) -> bool:
+        return any(series.kind == "bars" for series in self.series)
+
+
+def shorten(text: str, most: int) -> str:
+    text = " ".join(text.split())
+    return text if len(text) <= most else text[: most - 1] + "\u2026"

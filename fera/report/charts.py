@@ -1,0 +1,207 @@
+"""The charts of a result. Each function returns None where the result has nothing to show."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import cycle
+
+import numpy as np
+from scipy.special import ndtr
+
+from fera.methods.findings import LimitStateResult, ResponseResult
+from fera.probability.quadrature import gauss_hermite
+from fera.report.chart import COLOURS, GREY, RED, Chart, Series
+from fera.report.wording import METHOD_NAMES, case_name
+from fera.result import Result
+
+_LEAST_SHOWN = 1e-12
+_MOST_BARS = 12
+_MOST_DOTS = 2500
+
+
+def _sources(result: Result, name: str) -> Iterator[tuple[str, ResponseResult, str]]:
+    """A response as each method saw it, with a label and a colour."""
+    own = result.responses[name]
+    yield ("M-DRM" if result.method in ("auto", "mdrm") else METHOD_NAMES[result.method]), own, COLOURS[0]
+    if "mc" in result.comparison and result.method != "mc":
+        yield "Monte Carlo", result.comparison["mc"].responses[name], COLOURS[1]
+
+
+def _limits_on(result: Result, response: str) -> dict[str, tuple[float, bool]]:
+    """The threshold of each limit state on a response, and whether it fails above."""
+    return {
+        name: (asked.get("fails_above", asked.get("fails_below")), "fails_above" in asked)
+        for name, asked in result.study["limit_states"].items()
+        if asked.get("response", "").strip() == response
+    }
+
+
+def density(result: Result, name: str) -> Chart | None:
+    series = []
+    for label, response, colour in _sources(result, name):
+        if response.maxent:
+            low, high = response.maxent.ppf([2e-4, 1 - 2e-4])
+            x = np.linspace(low, high, 160)
+            series.append(Series("line", x.tolist(), response.maxent.pdf(x).tolist(), label, colour))
+        elif len(response.exceedance) > 2:
+            x, p = np.transpose([point for point in response.exceedance if 1e-4 <= point[1] <= 1 - 1e-4])
+            wide = np.diff(x) > 0
+            heights = -np.diff(p)[wide] / np.diff(x)[wide]
+            edges = np.column_stack([x[:-1][wide], x[1:][wide]]).ravel()
+            series.append(Series("line", edges.tolist(), np.repeat(heights, 2).tolist(), label, colour))
+    series = [one for one in series if one.x]
+    return Chart(f"Density of {name}", name, "density", series) if series else None
+
+
+def exceedance(result: Result, name: str) -> Chart | None:
+    limits = _limits_on(result, name)
+    above = not limits or any(side for _, side in limits.values())
+    series = []
+    for label, response, colour in _sources(result, name):
+        points = [(x, p if above else 1 - p) for x, p in response.exceedance if (p if above else 1 - p) < 0.999]
+        if points:
+            series.append(Series("line", [x for x, _ in points], [p for _, p in points], label, colour))
+    if not series:
+        return None
+    for limit, (threshold, side) in limits.items():
+        series.append(Series("rule", [threshold], label="limit", colour=RED))
+        if side == above and (state := result.limit_states[limit]).interval and (state.pf or 0) >= _LEAST_SHOWN:
+            series.append(
+                Series("points", [threshold], [state.pf or 0], "pf from trials", COLOURS[5], [state.interval])
+            )
+    return Chart(
+        f"Chance that {name} is {'above' if above else 'below'} a value", name, "probability", series, log_y=True
+    )
+
+
+def _bars(title: str, shares: Mapping[str, float]) -> Chart | None:
+    ranked = sorted(shares, key=lambda name: -shares[name])
+    names, rest = ranked[:_MOST_BARS], ranked[_MOST_BARS:]
+    values = [100 * shares[name] for name in names] + [100 * sum(shares[name] for name in rest)] * bool(rest)
+    labels = names + [f"{len(rest)} others"] * bool(rest)
+    return Chart(title, "share, %", "", [Series("bars", values, range(len(values)))], names=labels) if names else None
+
+
+def sensitivity(result: Result, name: str) -> Chart | None:
+    response = result.responses[name]
+    shares = {variable: share["first"] for variable, share in response.sensitivity.items()}
+    if shares and response.record_share:
+        shares["(the motion)"] = response.record_share
+    return _bars(f"What drives the variance of {name}", shares)
+
+
+def importance(result: Result, name: str) -> Chart | None:
+    return _bars(f"What drives the failure of {name}", result.limit_states[name].importance)
+
+
+def cuts(result: Result, name: str) -> Chart | None:
+    own = result.responses[name].cuts or (result.ground_motions and result.ground_motions[0].responses[name].cuts)
+    if not own:
+        return None
+    ranked = sorted(own, key=lambda variable: -np.ptp(own[variable]))
+    nodes, shown = gauss_hermite(len(own[ranked[0]]))[0].tolist(), 6
+    series = [Series("line", nodes, own[variable], colour=GREY) for variable in ranked[shown:100]]
+    series += [Series("line", nodes, own[v], v, colour) for v, colour in zip(ranked[:shown], COLOURS, strict=False)]
+    motion = ", first motion" * (len(result.ground_motions) > 1)
+    return Chart(f"Cut functions of {name}{motion}", "standard deviations of one variable", name, series)
+
+
+def convergence(result: Result, name: str) -> Chart | None:
+    state = result.limit_states[name]
+    points = [(trials, pf) for trials, pf in state.history if pf >= _LEAST_SHOWN]
+    if len(points) < 2 or not state.pf:
+        return None
+    x, y = zip(*points[:: len(points) // 300 + 1], points[-1], strict=True)
+    series = [
+        Series("line", x, y, "estimate"),
+        Series("points", x[-1:], [state.pf], "answer", COLOURS[5], [state.interval]),
+    ]
+    if (mdrm := state.estimates.get("mdrm") or 0) >= _LEAST_SHOWN:
+        series.append(Series("dashed", [x[0], x[-1]], [mdrm, mdrm], "M-DRM", COLOURS[1]))
+    return Chart(f"Convergence of {name}", "trials", "pf", series, log_x=x[-1] > 30 * x[0], log_y=True)
+
+
+def spectra_chart(periods: Sequence[float], spectra: Sequence[Sequence[float]], target: Sequence[float]) -> Chart:
+    series = [Series("line", periods, spectrum, "motions", GREY) for spectrum in spectra[:100]]
+    series.append(Series("line", periods, np.mean(spectra, axis=0).tolist(), "mean"))
+    series += [Series("dashed", periods, target, "target", RED)] * bool(len(target))
+    return Chart("Response spectra, 5% damping", "period, s", "Sa, g", series, log_x=True)
+
+
+def spectra(result: Result, name: str) -> Chart | None:
+    found = result.spectra
+    return spectra_chart(found["periods"], found["motions"], found["target"]) if found else None
+
+
+def _pf_chart(title: str, across: str, names: Sequence[str], states: Sequence[LimitStateResult]) -> Chart | None:
+    shown = [(index, state) for index, state in enumerate(states) if (state.pf or 0) >= _LEAST_SHOWN]
+    if not shown:
+        return None
+    x, y = [index for index, _ in shown], [state.pf or 0 for _, state in shown]
+    across += " (no point: pf unknown, or below 1e-12)" * (len(shown) < len(states))
+    return Chart(
+        title, across, "pf", [Series("points", x, y, ranges=[s.interval for _, s in shown])], log_y=True, names=names
+    )
+
+
+def motions(result: Result, name: str) -> Chart | None:
+    own = [motion for motion in result.ground_motions if motion.intensity == result.ground_motions[0].intensity]
+    names = [str(number) for number in range(1, len(own) + 1)]
+    return (
+        _pf_chart(f"pf of {name} by motion", "motion", names, [m.limit_states[name] for m in own]) if own[1:] else None
+    )
+
+
+def cases(result: Result, name: str) -> Chart | None:
+    names = [case_name(case) for case in result.cases]
+    if len(set(names)) < len(names) or len(names) > 20:
+        names = [str(number) for number in range(1, len(names) + 1)]
+    return _pf_chart(f"pf of {name} by case", "case", names, [case.limit_states[name] for case in result.cases])
+
+
+def mtls(result: Result, name: str) -> Chart | None:
+    terms, columns = result.study["limit_states"][name].get("mtls", ()), result._rows.by_name
+    if len(terms) != 2 or not all(term["response"] in columns for term in terms):
+        return None
+    values = np.abs(np.array([columns[term["response"]] for term in terms], dtype=float))
+    values = values[:, np.isfinite(values).all(axis=0)]
+    limits, exponents = (np.array([[term[key]] for term in terms]) for key in ("limit", "exponent"))
+    failed = ((values / limits) ** exponents).sum(axis=0) > 1
+    share = np.sin(np.linspace(0, np.pi / 2, 80)) ** 2
+    series = [
+        Series("dots", *own[:, :: own.shape[1] // _MOST_DOTS + 1].tolist(), label=label, colour=colour)  # type: ignore[misc]
+        for label, own, colour in (("safe", values[:, ~failed], COLOURS[0]), ("failed", values[:, failed], COLOURS[1]))
+        if own.size
+    ]
+    x, y = (limits * np.array([share, 1 - share]) ** (1 / exponents)).tolist()
+    series.append(Series("line", x, y, "limit", RED))
+    return Chart(f"Trials against the limit of {name}", terms[0]["response"], terms[1]["response"], series)
+
+
+def fragility(result: Result, name: str) -> Chart | None:
+    if not (found := result.fragility) or not found.curves:
+        return None
+    intensities, series = [level.intensity for level in found.levels], []
+    x = np.linspace(0.01, 1.25, 120) * max(intensities)
+    for (limit, curve), colour in zip(found.curves.items(), cycle(COLOURS)):
+        if known := [(at, pf) for at, pf in zip(intensities, curve.pf, strict=True) if pf is not None]:
+            series.append(Series("points", [at for at, _ in known], [pf for _, pf in known], limit, colour))
+        if curve.median and curve.dispersion:
+            series.append(
+                Series("line", x.tolist(), ndtr(np.log(x / curve.median) / curve.dispersion).tolist(), colour=colour)
+            )
+    across = {"scale": "scale factor", "pga": "PGA, g", "sa": "Sa, g"}[found.measure]
+    return Chart("Fragility, with lognormal fits", across, "pf", series) if series else None
+
+
+Maker = Callable[[Result, str], Chart | None]
+OF_RESPONSES: Mapping[str, Maker] = {maker.__name__: maker for maker in (density, exceedance, sensitivity, cuts)}
+OF_LIMIT_STATES: Mapping[str, Maker] = {m.__name__: m for m in (importance, convergence, motions, mtls, cases)}
+OF_SUITES: Mapping[str, Maker] = {maker.__name__: maker for maker in (spectra, fragility)}
+
+
+def charts_of(result: Result, kind: str) -> Iterator[tuple[str, Chart]]:
+    """Every chart of one kind, with the response or limit state that it is about."""
+    states = result.cases[0].limit_states if kind == "cases" and result.cases else result.limit_states
+    names = result.responses if kind in OF_RESPONSES else states if kind in OF_LIMIT_STATES else [""]
+    for name in names:
+        if chart := {**OF_RESPONSES, **OF_LIMIT_STATES, **OF_SUITES}[kind](result, name):
+            yield name, chart

@@ -1,0 +1,65 @@
+"""The report's charts, with matplotlib."""
+
+from typing import TYPE_CHECKING
+
+from fera.errors import FeraError, suggestion
+from fera.report.chart import Chart, Series
+from fera.report.charts import OF_LIMIT_STATES, OF_RESPONSES, OF_SUITES, charts_of
+from fera.report.text import printable
+from fera.result import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+KINDS = (*OF_RESPONSES, *OF_LIMIT_STATES, *OF_SUITES)
+
+
+def plot(result: Result, kind: str, name: str | None = None, ax: "Axes | None" = None) -> "Axes":
+    """Draw one of the report's charts. `name` is the response or limit state; by default the first that has one."""
+    if kind not in KINDS:
+        raise FeraError(f"there is no plot {kind}{suggestion(kind, KINDS)}")
+    charts = dict(charts_of(result, kind))
+    if not charts or (name is not None and name not in charts):
+        raise FeraError(
+            f"this result has no {kind} plot{f' of {name}' if name else ''}{suggestion(name or '', charts)}"
+        )
+    if ax is None:
+        from matplotlib import pyplot
+
+        ax = pyplot.subplots(layout="constrained")[1]
+    return draw_on(ax, charts[next(iter(charts)) if name is None else name])
+
+
+def draw_on(ax: "Axes", chart: Chart) -> "Axes":
+    handles = {series.label: _draw_series(ax, series) for series in chart.series}
+    ax.set(title=_literal(chart.title), xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
+    ax.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
+    places, names = range(len(chart.names)), [_literal(name) for name in chart.names]
+    if chart.has_bars:
+        ax.set_yticks(places, names)
+        ax.invert_yaxis()
+    elif names:
+        every = len(names) // 21 + 1
+        ax.set_xticks(places[::every], names[::every], rotation=40, ha="right")
+    ax.grid(color="#e8e8e8")
+    ax.set_axisbelow(True)
+    if labelled := {_literal(label): handle for label, handle in handles.items() if label}:
+        ax.legend(labelled.values(), labelled.keys())  # type: ignore[arg-type]
+    return ax
+
+
+def _draw_series(ax: "Axes", series: Series) -> object:
+    if series.kind == "bars":
+        return ax.barh(series.y, series.x, color=series.colour)
+    if series.kind == "rule":
+        return ax.axvline(series.x[0], color=series.colour, linestyle="--")
+    for x, ends in zip(series.x, series.ranges, strict=False):
+        if ends:
+            ax.plot([x, x], ends, color=series.colour)
+    style = {"line": "-", "dashed": "--", "points": "o", "dots": "."}[series.kind]
+    return ax.plot(series.x, series.y, style, color=series.colour)[0]
+
+
+def _literal(text: str) -> str:
+    """matplotlib reads text between dollar signs as mathematics."""
+    return printable(text).replace("$", r"\$")

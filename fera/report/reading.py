@@ -1,0 +1,68 @@
+"""Reads a result back from its folder."""
+
+import json
+import os
+from collections.abc import Mapping
+from dataclasses import fields, is_dataclass, replace
+from pathlib import Path
+from types import UnionType
+from typing import Any, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from fera.errors import FeraError
+from fera.probability.maxent import MaxEnt
+from fera.result import FORMAT, Columns, Result
+from fera.text import read_text
+
+_MAX_BYTES = 2_000_000_000
+
+
+def load_result(folder: str | os.PathLike[str]) -> Result:
+    """The result that a run left in a folder, with its tables."""
+    path = Path(folder) if Path(folder).name == "result.json" else Path(folder, "result.json")
+    try:
+        data = json.loads(read_text(path, _MAX_BYTES))
+        if data["format"] > FORMAT:
+            raise FeraError(f"{path} has format {data['format']}, from a newer fera; this one reads format {FORMAT}")
+        result: Result = _build(Result, data)
+    except FeraError:
+        raise
+    except (ValueError, KeyError, TypeError, AttributeError) as error:
+        raise FeraError(f"{path} is not a result of fera, or is damaged ({error!r})") from error
+    cases = _columns(path.with_name("cases.csv")) if result.cases else Columns({})
+    return replace(result, _rows=_columns(path.with_name("trials.csv")), _cases=cases)
+
+
+def _build(kind: Any, data: Any) -> Any:
+    origin, arguments = get_origin(kind), get_args(kind)
+    if data is None:
+        return None
+    if origin in (UnionType, Union):
+        return _build(arguments[0], data)
+    if origin is Mapping:
+        return {key: _build(arguments[1], item) for key, item in data.items()}
+    if origin is tuple:
+        return tuple(_build(arguments[0], item) for item in data)
+    if not is_dataclass(kind):
+        return data
+    data, hints = data["standardised"] if kind is MaxEnt else data, get_type_hints(kind)
+    given = {f.name: _build(hints[f.name], data[f.name]) for f in fields(kind) if f.init and f.name in data}
+    return kind(**given)  # type: ignore[operator]
+
+
+def _columns(path: Path) -> Columns:
+    import pandas
+
+    try:
+        frame = pandas.read_csv(
+            path,
+            encoding="utf-8-sig",
+            float_precision="round_trip",
+            keep_default_na=False,
+            na_values=[""],
+            low_memory=False,
+        )
+    except (OSError, ValueError):  # the answers are whole without the table
+        return Columns({})
+    return Columns({str(name): np.asarray(column) for name, column in frame.items()})

@@ -1,0 +1,90 @@
+"""What there is to say of a response or a limit state, beyond its figures."""
+
+from collections.abc import Iterator, Mapping
+
+from fera.methods.findings import LimitStateResult, ResponseResult
+from fera.report.text import number, probability
+from fera.result import Result
+
+METHOD_NAMES = {
+    "auto": "auto",
+    "mdrm": "M-DRM",
+    "mc": "Monte Carlo",
+    "lhs": "Latin hypercube",
+    "form": "FORM",
+    "sorm": "SORM",
+    "central-point": "central point",
+    "subset": "subset simulation",
+}
+_DRIVERS_SHOWN = 5
+_DESIGN_POINT_SHOWN = 12
+
+
+def response_remarks(name: str, response: ResponseResult) -> Iterator[str]:
+    if response.message:
+        yield f"{name}: {response.message}"
+    if response.sensitivity:
+        singly, grouped = (
+            {variable: share["first"] for variable, share in shares.items()}
+            for shares in (response.sensitivity, response.group_sensitivity)
+        )
+        motion = f"the motion {response.record_share:.0%}, " if response.record_share else ""
+        yield f"{name} varies with {motion}{_drivers(singly, grouped)}"
+
+
+def state_remarks(state: LimitStateResult) -> Iterator[str]:
+    if state.message:
+        yield state.message
+    if (mdrm := state.estimates.get("mdrm")) is not None and max(mdrm, state.pf or 0) > 1e-12:
+        exact = f"{probability(state.estimates['mdrm_exact'])} by its exact distribution"
+        if state.status == "approximate":
+            yield f"M-DRM gives {probability(mdrm)} by MaxEnt, and {exact}"
+        else:
+            yield f"M-DRM alone gave {probability(mdrm)}{_how_far(mdrm, state)} ({exact})"
+    if annual := annual_cells(state):
+        yield ", ".join(f"{name} {text}" for name, text in annual.items())
+    if (scatter := state.record_scatter) and scatter.interval:
+        ends = " to ".join(map(probability, scatter.interval))
+        figure = f"{probability(scatter.pf)} ({ends})" if scatter.interval[1] > 1e-12 else "below 1e-12"
+        yield f"with the scatter between motions, pf is {figure} {scatter.message}"
+    if state.importance:
+        yield f"failure is driven by {_drivers(state.importance, state.group_importance)}"
+    if 0 < len(state.design_point) <= _DESIGN_POINT_SHOWN:
+        yield "design point " + ", ".join(f"{name} = {number(x, 4)}" for name, x in state.design_point.items())
+
+
+def annual_cells(state: LimitStateResult) -> dict[str, str]:
+    cells = {}
+    if state.safety_factor is not None:
+        cells["safety factor"] = f"{state.safety_factor:.2f}"
+    if state.return_period is not None:
+        cells["return period"] = f"{number(state.return_period, 3)} years"
+    if state.lifetime_pf is not None:
+        cells["lifetime pf"] = probability(state.lifetime_pf)
+        cells["verdict"] = {True: "passes", False: "fails", None: "undecided"}[state.passes]
+    return cells
+
+
+def case_name(case: Result) -> str:
+    """The labels that are words; the numbers among them are in cases.csv."""
+    return ", ".join(text for text in case.labels.values() if any(c.isalpha() and c not in "eE" for c in text))
+
+
+def _drivers(singly: Mapping[str, float], grouped: Mapping[str, float]) -> str:
+    return _largest(singly) + (f"; in groups, {_largest(grouped)}" if 0 < len(grouped) < len(singly) else "")
+
+
+def _largest(shares: Mapping[str, float]) -> str:
+    ranked = sorted(shares, key=lambda name: -shares[name])[:_DRIVERS_SHOWN]
+    return ", ".join(f"{name} {shares[name]:.0%}" for name in ranked if shares[name] >= 0.005 or name == ranked[0])
+
+
+def _how_far(figure: float, state: LimitStateResult) -> str:
+    if state.status != "converged" or not (state.pf and state.interval):
+        return ""
+    if state.interval[0] <= figure <= state.interval[1]:
+        return ", within the interval"
+    ratio, side = (figure / state.pf, "high") if figure > state.pf else (state.pf / max(figure, 1e-300), "low")
+    if ratio > 1000:
+        return f", far too {side}"
+    return f", {ratio:.1f} times too {side}" if ratio > 1.5 else f", {abs(figure / state.pf - 1):.0%} too {side}"
