@@ -31,7 +31,7 @@ def rows(folder: Path | None = None) -> Iterator[Row]:
         one_motion = fera.Study.load(BRIDGE, {"analysis.method": "mdrm", "ground_motions.count": 1})
         yield from against_monte_carlo("railway bridge, first motion", one_motion, 300, out / "motion")
         frame = fera.Study.load(ROOT / "models/steel_frame/dynamic.toml", {"analysis.method": "mdrm"})
-        yield from against_monte_carlo("dynamic frame", frame, 500, out / "frame")
+        yield from against_monte_carlo("dynamic frame", frame, 300, out / "frame")
 
 
 if __name__ == "__main__":

@@ -1,6 +1,6 @@
 """Finite-element reliability analysis with OpenSees."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from fera.errors import FeraError, ModelError, NotConverged, StudyError
 from fera.lazy import lazy_names

@@ -26,7 +26,7 @@ class MomentCurvature:
         """The corner (curvature, moment) of the elastic, perfectly plastic curve of equal area.
 
         Its elastic line, of slope k, passes through first yield, and the areas beyond that point are equal
-        (JTG/T B02-01-2008, 7.4.4; Caltrans SDC): M (phi_u - M / 2k) = M_1 phi_1 / 2 + the curve's area beyond phi_1.
+        That is, M (phi_u - M / 2k) = M_1 phi_1 / 2 + the curve's area beyond phi_1.
         """
         start, end = self.first_yield_curvature, self.curvatures[-1]
         slope = self.first_yield_moment / start

@@ -55,14 +55,7 @@ def _columns(path: Path) -> Columns:
     import pandas
 
     try:
-        frame = pandas.read_csv(
-            path,
-            encoding="utf-8-sig",
-            float_precision="round_trip",
-            keep_default_na=False,
-            na_values=[""],
-            low_memory=False,
-        )
+        frame = pandas.read_csv(path, encoding="utf-8-sig", keep_default_na=False, na_values=[""], low_memory=False)
     except (OSError, ValueError):  # the answers are whole without the table
         return Columns({})
     return Columns({str(name): np.asarray(column) for name, column in frame.items()})
