@@ -7,7 +7,7 @@ demo: .venv/core-installed
 	$(BIN)/fera run models/steel_frame/pushover.toml
 
 test: .venv/dev-installed
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 
 lint: .venv/dev-installed
 	$(BIN)/ruff check .

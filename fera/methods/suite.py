@@ -28,7 +28,7 @@ def over_suite(method: str, suite: SuiteProblem, settings: Settings) -> tuple[Fi
     checked: dict[str, LimitStateResult] = {}
     if method in ("auto", "mdrm"):
         grid = build_grid(suite.space, settings.points)
-        if method == "auto" and suite.count * len(grid.x) > settings.max_trials:
+        if method == "auto" and suite.limits and suite.count * len(grid.x) > settings.max_trials:
             from fera.methods.auto.method import too_dear
 
             refusal = too_dear(suite.limits, suite.count * len(grid.x), suite.count * grid.size)

@@ -25,8 +25,8 @@ class MomentCurvature:
     def bilinear(self) -> tuple[float, float]:
         """The corner (curvature, moment) of the elastic, perfectly plastic curve of equal area.
 
-        Its elastic line, of slope k, passes through first yield, and the areas beyond that point are equal
-        That is, M (phi_u - M / 2k) = M_1 phi_1 / 2 + the curve's area beyond phi_1.
+        Its elastic line, of slope k, passes through first yield, and the areas beyond that point are equal:
+        M (phi_u - M / 2k) = M_1 phi_1 / 2 + the curve's area beyond phi_1.
         """
         start, end = self.first_yield_curvature, self.curvatures[-1]
         slope = self.first_yield_moment / start

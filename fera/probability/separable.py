@@ -41,7 +41,8 @@ class CutSplines:
         terms = terms - terms[:, len(u) // 2, None]
         if not terms.min(axis=1).sum() < level < terms.max(axis=1).sum():
             return float(level < terms.max(axis=1).sum())
-        terms = terms[np.ptp(terms, axis=1) > 1e-9 * np.ptp(terms)]
+        terms, level = terms / np.ptp(terms), float(level / np.ptp(terms))
+        terms = terms[np.ptp(terms, axis=1) > 1e-9]
         log_weights = -(u**2) / 2 - logsumexp(-(u**2) / 2)
 
         def tilted(rate: float) -> tuple[Floats, float]:
@@ -49,7 +50,7 @@ class CutSplines:
             totals = logsumexp(logs, axis=1, keepdims=True)
             return np.exp(logs - totals), float(totals.sum())
 
-        low, high = 0.0, 1e3 / np.ptp(terms)
+        low, high = 0.0, 1e3
         for _ in range(16):
             rate = (low + high) / 2
             low, high = (rate, high) if (tilted(rate)[0] * terms).sum() < level else (low, rate)

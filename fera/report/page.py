@@ -1,7 +1,9 @@
 """report.html: one file, with no script and nothing to fetch."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from importlib.resources import files
 from itertools import islice
 from typing import Any
@@ -10,7 +12,7 @@ from fera.methods.findings import LimitStateResult
 from fera.report import summary, svg
 from fera.report.charts import charts_of
 from fera.report.text import Table, number, printable, probability
-from fera.report.wording import state_remarks
+from fera.report.wording import annual_cells, case_name, state_remarks
 from fera.result import Result
 
 _SECTIONS = {
@@ -24,11 +26,21 @@ _SECTIONS = {
 }
 _MOST_CHARTS = 8  # of a kind
 _MOST_ROWS = 500
-_STATUS_WORDS = {
-    "converged": "Checked by real trials.",
+_TRUST = {  # the least first
+    "unresolved": "Not settled, and not to be relied on.",
     "approximate": "An approximation that no trial has checked.",
-    "unresolved": "Not settled: do not rely on this figure.",
+    "converged": "Checked by real trials.",
 }
+
+
+@dataclass(frozen=True)
+class _Answer:
+    name: str
+    criterion: str
+    words: str
+    status: str
+    trust: str
+    remarks: Sequence[str]
 
 
 def page(result: Result) -> str:
@@ -37,13 +49,14 @@ def page(result: Result) -> str:
     environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     sections = {title: list(_figures(result, kinds)) for title, kinds in _SECTIONS.items()}
+    if result.fragility:  # these sections show the first intensity alone
+        level = result.fragility.levels[0].name
+        sections = {t if t in ("Fragility", "Limit surfaces") else f"{t}, at {level}": f for t, f in sections.items()}
     text = template.render(
         result=result,
         title=result.study.get("title") or "Reliability study",
         heading=summary.heading(result),
-        answers=[]
-        if result.fragility
-        else [_answer(result, name, state) for name, state in result.limit_states.items()],
+        answers=list(_answers(result)),
         blocks=list(summary.blocks(result)),
         sections={title: figures for title, figures in sections.items() if figures},
         inputs=list(_inputs(result.study)),
@@ -58,26 +71,47 @@ def _figures(result: Result, kinds: Sequence[str]) -> Iterator[tuple[str, str]]:
             yield chart.title, svg.draw(chart)
 
 
-def _answer(result: Result, name: str, state: LimitStateResult) -> dict[str, Any]:
-    asked = result.study["limit_states"][name]
-    when = " a year" if asked.get("annual") else " under these motions" if len(result.ground_motions) > 1 else ""
-    if state.pf is None:
-        words = "No probability could be found."
-    elif state.interval and not state.interval[0]:
-        words = f"The probability of failure{when} is below {probability(state.interval[1])}."
+def _answers(result: Result) -> Iterator[_Answer]:
+    if result.cases:
+        for name in result.cases[0].limit_states:
+            states = [case.limit_states[name] for case in result.cases]
+            worst = max(range(len(states)), key=lambda index: states[index].pf or 0)
+            case = f"case {worst + 1} {case_name(result.cases[worst])}".strip()
+            words = f"Of {len(states)} cases, the likeliest to fail is {case}. {_in_words(result, name, states[worst])}"
+            verdicts = Counter(annual_cells(state).get("verdict") for state in states if state.lifetime_pf is not None)
+            yield _answer(result, name, states, words, [f"{verdict}: {count}" for verdict, count in verdicts.items()])
+    elif fragility := result.fragility:
+        for name, curve in fragility.curves.items():
+            at = f"{fragility.measure} {number(curve.median, 3)}{' g' * (fragility.measure != 'scale')}"
+            spread = number(curve.dispersion, 2)
+            fit = f"By the lognormal fit, failure is as likely as not at {at}; the dispersion is {spread}."
+            states = [level.limit_states[name] for level in fragility.levels]
+            yield _answer(result, name, states, fit if curve.median else "No curve could be fitted.", [curve.message])
     else:
-        odds = f", about 1 in {float(f'{1 / state.pf:.2g}'):,.0f}" if 1e-12 < state.pf < 0.2 else ""
-        index = "" if state.beta is None else f" The reliability index is {state.beta:.2f}."
-        ends = f" The 95% interval is {' to '.join(map(probability, state.interval))}." if state.interval else ""
-        words = f"The probability of failure{when} is {probability(state.pf)}{odds}.{ends}{index}"
-    return {
-        "name": name,
-        "status": state.status,
-        "criterion": _criterion(asked),
-        "words": words,
-        "trust": _STATUS_WORDS[state.status],
-        "remarks": list(state_remarks(state)),
-    }
+        for name, state in result.limit_states.items():
+            yield _answer(result, name, [state], _in_words(result, name, state), list(state_remarks(state)))
+
+
+def _answer(result: Result, name: str, states: Sequence[LimitStateResult], words: str, remarks: list[str]) -> _Answer:
+    status = next(status for status in _TRUST if any(state.status == status for state in states))
+    count = sum(state.status == status for state in states)
+    trust = _TRUST[status] + f" That goes for {count} of the {len(states)} figures below." * (len(states) > 1)
+    return _Answer(name, _criterion(result.study["limit_states"][name]), words, status, trust, remarks)
+
+
+def _in_words(result: Result, name: str, state: LimitStateResult) -> str:
+    asked = result.study["limit_states"][name]
+    when = " in a year" if asked.get("annual") else " under these motions" if len(result.ground_motions) > 1 else ""
+    if state.pf is None:
+        return "No probability could be found."
+    if state.interval and not state.interval[0]:
+        return f"The probability of failure{when} is below {probability(state.interval[1])}."
+    if state.pf < 1e-12:
+        return f"The probability of failure{when} appears to be below 1e-12."
+    odds = f", about 1 in {float(f'{1 / state.pf:.2g}'):,.0f}" if state.pf < 0.2 else ""
+    index = "" if state.beta is None else f" The reliability index is {state.beta:.2f}."
+    ends = f" The 95% interval is {' to '.join(map(probability, state.interval))}." if state.interval else ""
+    return f"The probability of failure{when} is {probability(state.pf)}{odds}.{ends}{index}"
 
 
 def _criterion(asked: Mapping[str, Any]) -> str:

@@ -117,6 +117,18 @@ def test_trials_without_an_answer_matter_as_much_as_they_are_likely():
     assert collapse.status == "converged" and holds(collapse, tail(3) + tail(2.5))
 
 
+def test_trials_that_die_at_random_are_not_counted_as_safe():
+    def flaky(a, b):
+        return {"y": math.nan if a and b and abs(b) * 1e6 % 1 < 0.05 else a}
+
+    state = run(flaky, {"high": above("y", 3)}).limit_states["high"]
+    assert state.status == "unresolved" and holds(state, tail(3)) and holds(state, 0.05)
+
+
+def test_a_limit_that_is_out_of_all_reach():
+    assert run(lambda a, b: a, {"high": above("response", 1e4)}).limit_states["high"].interval == (0, 1e-12)
+
+
 @pytest.mark.parametrize("method", ["auto", "mc", "form"])
 def test_the_drivers_of_a_plane_are_its_squared_direction_cosines(method):
     study = fera.Study(

@@ -2,20 +2,13 @@ import pytest
 
 from fera import NotConverged
 from fera.opensees import hold_loads, ops, static_analysis
+from tests.trials import mishaps
 
 
 def bar(material, force):
     """A bar of unit length and area, so that displacement is strain and force is stress."""
     ops.wipe()
-    ops.model("basic", "-ndm", 1, "-ndf", 1)
-    ops.node(1, 0.0)
-    ops.node(2, 1.0)
-    ops.fix(1, 1)
-    ops.uniaxialMaterial(material[0], 1, *material[1:])
-    ops.element("Truss", 1, 1, 2, 1.0, 1)
-    ops.timeSeries("Linear", 1)
-    ops.pattern("Plain", 1, 1)
-    ops.load(2, force)
+    mishaps.bar(force, material)
 
 
 def test_held_loads_stay_while_the_next_ones_grow():

@@ -2,9 +2,7 @@
 
 import math
 
-import openseespy.opensees as ops
-
-from fera.opensees import static_analysis
+from fera.opensees import ops, static_analysis
 
 STIFFNESS = 100.0
 

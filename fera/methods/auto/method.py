@@ -1,5 +1,6 @@
 """Runs the limit states' searches side by side, on shared trials and one budget."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
@@ -24,7 +25,7 @@ Estimates = Mapping[str, Mapping[str, float | None]]
 
 def auto(problem: Problem, settings: Settings) -> Findings:
     grid = build_grid(problem.space, settings.points)
-    if len(grid.x) > settings.max_trials:
+    if problem.limits and len(grid.x) > settings.max_trials:
         return too_dear(problem.limits, len(grid.x), grid.size)
     batch = problem.evaluate(grid.x)
     findings = read_grid(problem, settings, grid, batch)
@@ -108,7 +109,7 @@ def _with_estimates(state: LimitStateResult, first: Mapping[str, float | None]) 
 
 def _answer(search: Search, problem: Problem, target_cov: float) -> LimitStateResult:
     if search.verdict == "floor":
-        return below_floor()
+        return checked((0.0, 0.0), search.scattered, target_cov) if search.scattered[0] else below_floor()
     if search.verdict == "flat":
         return unresolved(
             "every trial gave the same safe value, however far out, so nothing shows how near failure is; "
@@ -120,7 +121,7 @@ def _answer(search: Search, problem: Problem, target_cov: float) -> LimitStateRe
     moments.add(pool.u[:, : problem.space.size], pool.weights * pool.guess)
     return checked(
         correction.low,
-        correction.high,
+        (correction.high[0] + search.scattered[0], math.hypot(correction.high[1], search.scattered[1])),
         target_cov,
         complete=search.verdict == "checked",
         importance=moments.shares(problem.space),

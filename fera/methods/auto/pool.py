@@ -31,7 +31,7 @@ class Pool:
         # Multiples of pf out from the failure region. The body of the distribution is so much likelier than
         # the tail that the slightest doubt about it would swallow every trial; the probes attend to that.
         self._rank = np.maximum(np.cumsum(self.weights) / max(self.pf, evidence, 1e-300), 1.0).clip(max=1e30)
-        self.doubt = self.prediction.failure_chance(caution)
+        self.doubt = np.maximum(self.prediction.failure_chance(caution), 1e-90)
         self.p = np.where(self.failing, self.doubt, np.minimum(self.doubt, 0.5 * self._rank**-3.0))
         self.guess = np.where(self.p > 0.1, self.p, 0.0)
         informed = self.weights * np.sqrt(self.p * (1 - self.p + _LEAST_DOUBT))
@@ -57,7 +57,7 @@ class Pool:
         return float(self.weights**2 @ (errors / np.maximum(self.odds, 1e-300)))
 
     def trials_needed(self, cov: float) -> float:
-        return self.forecast / (cov * self.expected) ** 2 if self.expected else math.inf
+        return self.forecast / (cov * self.expected) ** 2
 
     def draw(self, size: int, rng: np.random.Generator) -> Indices:
         """Systematic sampling along the surrogate's ranking, which is no worse than independent draws."""

@@ -106,7 +106,7 @@ class Regression:
 
     def _scaled(self, shape: Shape, margins: Floats, rows: Indices) -> _Scale:
         shaped = shape(margins[rows])
-        unit = max(float(np.std(shaped)), _size(shaped) / 3)
+        unit = _size(shaped) * max(float(np.std(shaped / _size(shaped))), 1 / 3)
         if self._record.fits_grid:
             return _Scale(lambda m: shape(m) / unit)
         cuts, effects = self._record.cuts(shape(margins[: self._record.trials.grid_size]) / unit)

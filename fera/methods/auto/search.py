@@ -19,6 +19,7 @@ from fera.methods.problem import Limit, System
 from fera.probability.arrays import Floats, Indices
 
 _LEAST_CORRECTION = 30
+_ORDINARY_TRIALS = 150
 _POOL = 4000
 _LARGEST_POOL = 80_000
 # With nothing but one value to go by, this many times the usual probes are spent before giving up.
@@ -67,6 +68,7 @@ class Search:
         self.spent = 0
         self.correction: Correction | None = None
         self.verdict = ""
+        self.scattered = (0.0, 0.0)  # the chance that an ordinary trial is lost, and its standard deviation
         self.history: list[tuple[int, float]] = []
 
     def run(self) -> Asking:
@@ -101,12 +103,14 @@ class Search:
                 yield from self._probe(missing, self._radius(), informed=True)
             elif minute:
                 self.verdict = "floor"
+                yield from self._count_scattered_losses()
                 return
             else:
                 checked = not (self._missing_probes() or self._open_anchors() or self._neglected)
                 if (yield from self._correct(density, hurried)):
                     enough = self.correction and len(self.correction.picks) >= _LEAST_CORRECTION
                     self.verdict = "checked" if checked and enough else ""
+                    yield from self._count_scattered_losses()
                     return
                 settled = 0
 
@@ -251,6 +255,17 @@ class Search:
                 self._evidence = max(correction.high[0] - correction.high[1], 0.0)
                 return False
             size = np.clip(0.7 * more, max(10, done // 8), 2 * done)
+
+    def _count_scattered_losses(self) -> Asking:
+        """Trials may also die at random, which no surrogate can map. Ordinary points show how often."""
+        trials = self._record.trials
+        if (np.isnan(self._limit.margin(trials.batch)) & (trials.reach == 0) & ~trials.stepped).any():
+            u = self._rng.standard_normal((_ORDINARY_TRIALS, self._n))
+            rows = yield from self._ask(u)
+            if len(rows) < len(u):
+                self.verdict = ""
+            lost = np.isnan(self._limit.margin(trials.batch)[rows]) & (self._surrogate.mean(u)[: len(rows)] >= 0)
+            self.scattered = (lost.sum() / max(len(rows), 1), math.sqrt(lost.sum()) / max(len(rows), 1))
 
 
 def _apart(u: Floats, merits: list[Floats], size: int, rng: np.random.Generator) -> Indices:

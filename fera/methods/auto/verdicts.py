@@ -36,7 +36,7 @@ def checked(low: Estimate, high: Estimate, target_cov: float, complete: bool = T
         )
     if not complete:
         remarks.append("the budget ran out before the search for other failures ended; raise max_trials")
-    elif cov > target_cov:
+    elif cov > target_cov and gap < target_cov:
         remarks.append(f"the budget ran out at a CoV of {cov:.0%}; raise max_trials, or target_cov")
 
     def end(estimate: Estimate, side: int) -> float:
