@@ -1,0 +1,2 @@
+def tie(fy, P, k):
+    return {"usage": k * P / sum(fy)}
