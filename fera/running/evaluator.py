@@ -18,6 +18,7 @@ from fera.trials.ledger import Trial
 # A formula study may draw 1e9 samples; its table keeps the first ones.
 FORMULA_ROWS = 10_000
 _REASONS_KEPT = 20
+_LOG_CELL = 1000
 _NOT_FINITE = "a formula has no finite value here"
 
 
@@ -137,6 +138,8 @@ class Evaluator:
         self._undefined.update(trials[row].number for row in np.flatnonzero(undefined))
         numbers, seconds = [t.number for t in trials], [round(t.outcome.seconds, 6) for t in trials]
         self._add_rows(x, responses, numbers, seconds, [self._ending(trial) for trial in trials])
+        logs = [" | ".join(trial.outcome.log[-_LOG_CELL:].splitlines()) for trial in trials]
+        self._blocks[-1]["(log)" if "log" in self._blocks[-1] else "log"] = np.array(logs, dtype=object)
 
     def _note_formulas(self, x: Floats, responses: dict[str, Floats], undefined: Any) -> None:
         before, invalid = self._formula_endings.total(), int(np.count_nonzero(undefined))

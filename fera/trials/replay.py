@@ -1,9 +1,9 @@
 """One trial in the foreground: it prints to the terminal, and can stop in a debugger."""
 
-import contextlib
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 from fera.trials.job import Job
@@ -23,17 +23,13 @@ def replay(job: Job, inputs: str) -> Outcome:
         command = [*WORKER_COMMAND, str(requests), str(replies)]
         with subprocess.Popen(command, env=environment(folder)) as process:
             try:
-                if job.timeout and not sys.stdin.isatty():  # at a terminal, someone may be debugging
-                    with contextlib.suppress(subprocess.TimeoutExpired):
-                        for _ in range(int(10 * LOAD_SECONDS)):
-                            if replies.stat().st_size or process.poll() is not None:
-                                break
-                            with contextlib.suppress(subprocess.TimeoutExpired):
-                                process.wait(0.1)
-                        process.wait(job.timeout)
-                    if process.returncode is None:
-                        return timed_out(job.timeout)
-                code = process.wait()
+                timeout = None if sys.stdin.isatty() else job.timeout  # at a terminal, someone may be debugging
+                deadline = time.monotonic() + LOAD_SECONDS
+                while not replies.stat().st_size and process.poll() is None and time.monotonic() < deadline:
+                    time.sleep(0.02)  # loading the model does not count
+                code = process.wait(timeout)
+            except subprocess.TimeoutExpired:
+                return timed_out(job.timeout)
             finally:
                 process.kill()
         with replies.open("rb") as file:

@@ -21,6 +21,7 @@ def test_a_thousand_trials_of_which_a_tenth_die_are_each_attributed_rightly(writ
     for row in rows:
         if mishap := mishap_at(float(row["load"])):
             assert (row["status"], row["u"]) == (mishap[0], "") and mishap[1] in row["message"], row
+            assert ("Steel99" in row["log"]) == (mishap is MISHAPS[9])
             met[mishap] += 1
         else:
             assert (row["status"], float(row["u"])) == ("ok", pytest.approx(float(row["load"]) / STIFFNESS))
@@ -50,7 +51,7 @@ def test_the_answer_is_the_same_for_any_number_of_jobs(write, tmp_path):
     def run(jobs):
         out = tmp_path / str(jobs)
         result = run_json(study, "--method", "lhs", "--samples", 150, "--jobs", jobs, "--out", out, status=3)
-        return answer(result), [row | {"seconds": ""} for row in read_csv(out / "trials.csv")]
+        return answer(result), [row | {"seconds": "", "log": ""} for row in read_csv(out / "trials.csv")]
 
     serial = run(1)
     assert serial == run(3)

@@ -49,13 +49,8 @@ class Search:
         allowance: Callable[[], int],
         rng: np.random.Generator,
     ) -> None:
-        self._limit, self._record, self._target, self._allowance, self._rng = (
-            limit,
-            record,
-            target_cov,
-            allowance,
-            rng,
-        )
+        self._limit, self._record, self._target = limit, record, target_cov
+        self._allowance, self._rng = allowance, rng
         self._n = record.u.shape[1]
         self._surrogate, self._explorer = Surrogate(limit, record, rng), Explorer(self._n, rng)
         self._pf, self._evidence = guess, 0.0
@@ -97,7 +92,9 @@ class Search:
             cheap = needed <= max(_LEAST_CORRECTION, 0.7 * self.spent)
             stalled = needed_before - 4 * size < needed < 7 * self.spent and len(self._errors) > 1.5 * size
             hurried = not minute and self._allowance() < min(needed, self.spent) + size + _LEAST_CORRECTION
-            if not (hurried or (settled > 1 if minute else settled and (cheap or stalled))):
+            if not (
+                hurried or (settled > 1 and not self._failed_nearby() if minute else settled and (cheap or stalled))
+            ):
                 yield from self._learn(pool, size)
             elif not hurried and (missing := self._missing_probes()):
                 yield from self._probe(missing, self._radius(), informed=True)
@@ -131,6 +128,11 @@ class Search:
 
     def _note_errors(self, rows: Indices, prediction: Prediction) -> None:
         self._errors.add(prediction, self._surrogate.actual(rows), self._surrogate.on_plateau(rows))
+
+    def _failed_nearby(self) -> bool:
+        """Whether a real failure gives the lie to a surrogate that sees next to none."""
+        failed = ~(self._limit.margin(self._record.trials.batch) >= 0)
+        return bool((np.linalg.norm(self._record.u[failed], axis=1) < -ndtri(FLOOR) - 1).any())
 
     def _batch_size(self) -> int:
         return int(min(max(6, min(self._n, 25 + self._n / 2), 0.25 * self.spent), 400))
@@ -235,7 +237,7 @@ class Search:
     def _correct(self, density: list[Component], last: bool) -> Generator[Floats, Indices, bool]:
         """Estimate pf from fresh trials. False if they show that the surrogate had better learn more first."""
         pool = self._pool(draw(density, self._rng, 3 * _POOL))
-        excess = pool.own_variance / (0.25 * self._target * max(pool.expected, 1e-300)) ** 2
+        excess = pool.own_variance / (0.25 * self._target * pool.expected) ** 2
         if excess > 1.5:
             pool = self._pool(draw(density, self._rng, int(min(3 * _POOL * excess, _LARGEST_POOL))))
         correction = Correction(pool)
