@@ -65,19 +65,21 @@ def score(
     unresolved: float | None = None,
     false: float | None = None,
 ) -> Iterator[Row]:
-    """Five rows. The keywords are targets: at least `holding`, and at most each of the others."""
+    """A row for each figure, or one row if there is no target: at least `holding`, and at most the others."""
     runs = list(runs)
-
-    def row(what: str, value: float, style: str, target: float | None, at_least: bool = False) -> Row:
-        measured = format(value, style) if math.isfinite(value) else "-"
-        if target is None:
-            return Row(f"{title}: {what}", measured)
-        bound, met = ("at least", value >= target) if at_least else ("at most", value <= target)
-        return Row(f"{title}: {what}", measured, f"{bound} {target:{style}}", met)
-
     held = [run.holds_truth for run in runs if run.interval is not None]
-    yield row("median trials", median(run.trials for run in runs), ",.0f", trials)
-    yield row("median error", median(run.error for run in runs), ".1%", None)
-    yield row("intervals that hold the truth", mean(held) if held else math.nan, ".1%", holding, True)
-    yield row("unresolved", mean(not run.converged for run in runs), ".1%", unresolved)
-    yield row("falsely converged", mean(run.falsely_converged for run in runs), ".1%", false)
+    figures = [
+        ("median trials", median(run.trials for run in runs), ",.0f", trials, False),
+        ("median error", median(run.error for run in runs), ".1%", None, False),
+        ("intervals that hold", mean(held) if held else math.nan, ".1%", holding, True),
+        ("unresolved", mean(not run.converged for run in runs), ".1%", unresolved, False),
+        ("falsely converged", mean(run.falsely_converged for run in runs), ".1%", false, False),
+    ]
+    known = [figure for figure in figures if math.isfinite(figure[1])]
+    if all(target is None for _, _, _, target, _ in figures):
+        yield Row(title, ", ".join(f"{what} {value:{style}}" for what, value, style, *_ in known))
+        return
+    for what, value, style, target, at_least in known:
+        bound = "" if target is None else f"{'at least' if at_least else 'at most'} {target:{style}}"
+        met = None if target is None else value >= target if at_least else value <= target
+        yield Row(f"{title}: {what}", format(value, style), bound, met)

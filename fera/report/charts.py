@@ -74,7 +74,7 @@ def exceedance(result: Result, name: str) -> Chart | None:
 
 def _bars(title: str, shares: Mapping[str, float]) -> Chart | None:
     ranked = sorted(shares, key=lambda name: -shares[name])
-    names, rest = ranked[:_MOST_BARS], ranked[_MOST_BARS:]
+    names, rest = ranked[:_MOST_BARS], [name for name in ranked[_MOST_BARS:] if shares[name]]
     values = [100 * shares[name] for name in names] + [100 * sum(shares[name] for name in rest)] * bool(rest)
     labels = names + [f"{len(rest)} others"] * bool(rest)
     return Chart(title, "share, %", "", [Series("bars", values, range(len(values)))], names=labels) if names else None

@@ -116,12 +116,12 @@ def _in_words(result: Result, name: str, state: LimitStateResult) -> str:
 
 def _criterion(asked: Mapping[str, Any]) -> str:
     if terms := asked.get("mtls"):
-        return " + ".join(f"({t['response']} / {t['limit']:g})^{t['exponent']:g}" for t in terms) + " above 1"
+        return " + ".join(f"({t['response']} / {t['limit']:g})^{t['exponent']:g}" for t in terms) + " is above 1"
     for key in ("any_of", "all_of"):
         if key in asked:
-            return f"{key.replace('_', ' ')} {', '.join(asked[key])}"
+            return f"{key.replace('_', ' ')} {', '.join(asked[key])} fail"
     side = "above" if "fails_above" in asked else "below"
-    return f"{asked['response']} {side} {number(asked[f'fails_{side}'], 6)}"
+    return f"{asked['response']} is {side} {number(asked[f'fails_{side}'], 6)}"
 
 
 def _inputs(study: Mapping[str, Any]) -> Iterator[Table]:
