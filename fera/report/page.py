@@ -95,7 +95,7 @@ def _answers(result: Result) -> Iterator[_Answer]:
 def _answer(result: Result, name: str, states: Sequence[LimitStateResult], words: str, remarks: list[str]) -> _Answer:
     status = next(status for status in _TRUST if any(state.status == status for state in states))
     count = sum(state.status == status for state in states)
-    trust = _TRUST[status] + f" That goes for {count} of the {len(states)} figures below." * (len(states) > 1)
+    trust = _TRUST[status] + f" That goes for {count} of the {len(states)} figures below." * (count < len(states))
     return _Answer(name, _criterion(result.study["limit_states"][name]), words, status, trust, remarks)
 
 

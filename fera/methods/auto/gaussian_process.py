@@ -248,7 +248,7 @@ class GaussianProcess:
         covariance = _matern(self._kernel.warp(inputs), self._warped)
         covariance *= self._variances[_MATERN]
         covariance += self._scaled_features(inputs) @ self._features.T
-        covariance += self._variances[_CROSS] * _cross(inputs.u, self._u)
+        covariance += _cross(inputs.u * np.sqrt(self._variances[_CROSS]), self._u)
         return covariance
 
 

@@ -11,7 +11,7 @@ from fera.methods.problem import Limit
 from fera.probability.arrays import Floats, Indices
 
 _TUNING_POINTS = 350
-_FITTED_POINTS = 1000
+_FITTED_POINTS = 750
 # From this many variables on, a flexible kernel can fit noise, so it is blended with a plain one.
 _MANY_VARIABLES = 8
 

@@ -21,7 +21,7 @@ from fera.probability.arrays import Floats, Indices
 _LEAST_CORRECTION = 30
 _ORDINARY_TRIALS = 150
 _POOL = 4000
-_LARGEST_POOL = 80_000
+_LARGEST_POOL = 80_000  # and fewer beyond 40 variables
 # With nothing but one value to go by, this many times the usual probes are spent before giving up.
 _FLAT_PATIENCE = 6
 
@@ -172,7 +172,7 @@ class Search:
     def _missing_probes(self) -> int:
         """Probes count only if they reach about as far as the present pf asks for."""
         reach, count = self._record.trials.reach, probe_count(self._n)
-        far = count // (4 if self._n <= 3 else 2)
+        far = count * (1 if self._n <= 3 else 2 if self._n <= FEW_VARIABLES else 3) // 4
         # Where one hidden failure was found there may be more, so probing starts over in part.
         since = count // 2 - np.count_nonzero(reach[self._discovery :]) if self._discovery else 0
         missing = int(max(count - np.count_nonzero(reach), far - (reach > 0.85 * self._radius()).sum(), since))
@@ -239,7 +239,9 @@ class Search:
         pool = self._pool(draw(density, self._rng, 3 * _POOL))
         excess = pool.own_variance / (0.25 * self._target * pool.expected) ** 2
         if excess > 1.5:
-            pool = self._pool(draw(density, self._rng, int(min(3 * _POOL * excess, _LARGEST_POOL))))
+            pool = self._pool(
+                draw(density, self._rng, int(min(3 * _POOL * excess, _LARGEST_POOL * min(1, 40 / self._n))))
+            )
         correction = Correction(pool)
         least = max(_LEAST_CORRECTION, self.spent // 5)
         size = max(least, 0.3 * pool.trials_needed(self._target))
