@@ -45,8 +45,8 @@ def state_remarks(state: LimitStateResult) -> Iterator[str]:
         yield ", ".join(f"{name} {text}" for name, text in annual.items())
     if (scatter := state.record_scatter) and scatter.interval:
         ends = " to ".join(map(probability, scatter.interval))
-        figure = f"{probability(scatter.pf)} ({ends})" if scatter.interval[1] > 1e-12 else "below 1e-12"
-        yield f"with the scatter between motions, pf is {figure} {scatter.message}"
+        figure = f"{probability(scatter.pf)} ({ends}) {scatter.message}"
+        yield f"with the scatter between motions, pf is {figure if scatter.interval[1] > 1e-12 else 'below 1e-12'}"
     if state.importance:
         yield f"failure is driven by {_drivers(state.importance, state.group_importance)}"
     if 0 < len(state.design_point) <= _DESIGN_POINT_SHOWN:
