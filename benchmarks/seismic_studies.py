@@ -24,7 +24,7 @@ def rows(folder: Path | None = None) -> Iterator[Row]:
     with tempfile.TemporaryDirectory() as temporary:
         out = folder or Path(temporary)
         trials = fera.run(fera.Study.load(BRIDGE), method="mdrm", out=out / "bridge", progress=False).trials
-        measured = f"{trials.ok:,} of {trials.total:,} distinct trials ok"
+        measured = f"{'all' if trials.ok == trials.total else trials.ok} distinct trials ok"
         yield Row(f"railway bridge, grid of {trials.grid:,}", measured, "all", trials.ok == trials.total)
         memory = max(peak_megabytes(), resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss / 1024)
         yield Row("its largest process", f"{memory:.0f} MB", "at most 1 GB", memory <= 1024)
