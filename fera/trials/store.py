@@ -46,7 +46,7 @@ class Store:
                     _verify(self._path)
             else:
                 _create(self._path)
-            self._db = stack.enter_context(closing(sqlite3.connect(self._path, 60, check_same_thread=False)))
+            self._db = stack.enter_context(closing(sqlite3.connect(self._path, timeout=60, check_same_thread=False)))
             self._db.execute("PRAGMA synchronous = NORMAL")
             with self._db:
                 self._model = self._find_model(fingerprint, digest, say)
@@ -124,7 +124,7 @@ def _checksum(key: bytes, status: str, outputs: str) -> int:
 
 
 def _read_only(path: Path) -> sqlite3.Connection:
-    return sqlite3.connect(f"{path.as_uri()}?mode=ro", 60, uri=True)
+    return sqlite3.connect(f"{path.as_uri()}?mode=ro", timeout=60, uri=True)
 
 
 def _create(path: Path) -> None:
@@ -163,7 +163,7 @@ def _verify(path: Path) -> None:
 @contextmanager
 def _lock(folder: Path, say: Callable[[str], None]) -> Iterator[None]:
     """SQLite's own file lock works on every system, and ends with the process that holds it."""
-    with closing(sqlite3.connect(folder / ".lock", 0.2, isolation_level=None)) as db:
+    with closing(sqlite3.connect(folder / ".lock", timeout=0.2, isolation_level=None)) as db:
         told = False
         while True:
             try:
