@@ -11,6 +11,8 @@ from fera.methods.findings import LimitStateResult, Record, ResponseResult
 from fera.methods.problem import Limit
 
 _DRAWS = 40_000
+# Nearer to 0 or 1 than this, a probability is an extrapolation that says nothing of a curve's middle.
+_EDGE = 1e-9
 
 
 def scatter_estimate(
@@ -62,7 +64,9 @@ def fit_fragility(intensities: Sequence[float], states: Sequence[LimitStateResul
     scattered = [state.record_scatter for state in states if state.record_scatter]
     source = "record_scatter" if len(scattered) == len(states) else "pf"
     pfs = tuple(state.pf for state in (scattered if source == "record_scatter" else states))
-    points = np.array([(math.log(x), pf) for x, pf in zip(intensities, pfs, strict=True) if pf and pf < 1 - 1e-9])
+    points = np.array(
+        [(math.log(x), pf) for x, pf in zip(intensities, pfs, strict=True) if pf and _EDGE < pf < 1 - _EDGE]
+    )
     if len(points) >= 2:
         logs, p = points.T
         log_weights = -(ndtri(p) ** 2) - np.log(p * (1 - p))
@@ -73,5 +77,5 @@ def fit_fragility(intensities: Sequence[float], states: Sequence[LimitStateResul
             message = "" if inside else "the median lies outside the intensities that were fitted"
             median = math.exp(-intercept / slope)
             return FragilityCurve(pf=pfs, fitted_to=source, median=median, dispersion=1 / slope, message=message)
-    message = "no fit: it needs pf to lie between 0 and 1, and to rise, at two intensities or more"
+    message = "no fit: it needs pf to lie clear of 0 and 1, and to rise, at two intensities or more"
     return FragilityCurve(pf=pfs, fitted_to=source, message=message)

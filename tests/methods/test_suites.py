@@ -85,6 +85,11 @@ def test_a_list_of_intensities_gives_a_fragility_curve():
     assert len(result.ground_motion_table) == 24
 
 
+def test_no_curve_is_fitted_to_probabilities_that_are_all_minute():
+    result = fera.run(study(above(50.0), scale=[1, 2]), method="mdrm", progress=False)
+    assert result.fragility.curves["high"].median is None
+
+
 def test_motions_are_scaled_to_a_pga_or_a_spectral_acceleration():
     step = [fera.GroundMotion(np.full(400, 0.2 * G), 0.01)]
     assert fera.GroundMotions(files=step, pga=0.5).shakings[0].factor == pytest.approx(2.5)
