@@ -67,6 +67,13 @@ def test_limit_states_share_trials_and_systems_are_judged_trial_by_trial():
     assert result.trials.total < 4 * run(lambda a, b: {"p": a}, {"first": limits["first"]}).trials.total
 
 
+def test_limit_states_share_their_probes():
+    def trials(*thresholds):
+        return run(lambda a, b: a + b, {str(at): above("response", at) for at in thresholds}).trials.total
+
+    assert trials(20, 21, 22) < 2 * trials(20)
+
+
 def test_the_answer_depends_on_the_seed_and_not_on_the_jobs():
     def answer(**settings):
         return run(lambda a, b: a * b, {"high": above("response", 4)}, **settings).limit_states["high"]

@@ -27,6 +27,7 @@ class Trials:
         self.batch = Batch({}, batch.quantities)
         self.stepped: Flags = np.zeros(len(u), dtype=bool)
         self.reach: Floats = np.zeros(len(u))
+        self.coming_reach = 0.0  # of the next batch, so that other searches count it at once
 
     def __len__(self) -> int:
         return len(self.u)
@@ -36,7 +37,8 @@ class Trials:
         self.u = np.vstack([self.u, u])
         old = self.batch.quantities
         self.batch = Batch({}, {key: np.concatenate([old[key], batch.quantities[key]]) for key in old})
-        self.reach = np.append(self.reach, np.zeros(len(u)))
+        self.reach = np.append(self.reach, np.full(len(u), self.coming_reach))
+        self.coming_reach = 0.0
         self.stepped = np.append(self.stepped, np.zeros(len(u), dtype=bool))
         return rows
 

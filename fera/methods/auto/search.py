@@ -182,8 +182,9 @@ class Search:
         allowed = (lambda u: self._surrogate.mean(u) > 0) if informed else None
         # In many dimensions, keeping away from all trials would shun the very directions that led near failure.
         taken = self._record.u[:1] if self._n > FEW_VARIABLES else self._record.u
-        rows = yield from self._ask(spread(count, radius, taken, self._rng, allowed))
-        self._record.trials.reach[rows] = radius
+        if self._allowance() > 0:
+            self._record.trials.coming_reach = radius
+            yield from self._ask(spread(count, radius, taken, self._rng, allowed))
 
     def _break_monotony(self) -> Generator[Floats, Indices, bool]:
         """Probe ever further while every trial has given the same safe margin. False if none ever differs."""
