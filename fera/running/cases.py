@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from fera.result import Columns, Result, TrialCounts
-from fera.running.evaluator import FORMULA_ROWS
+from fera.running.evaluator import FORMULA_ROWS, REASONS_KEPT
 from fera.study import Study
 from fera.study.cases import Case
 
@@ -31,7 +31,7 @@ def join_cases(study: Study, cases: Sequence[Case], results: Sequence[Result], w
         trials=TrialCounts(**{key: sum(count[key] for count in counts) for key in counts[0]}),
         responses={},
         limit_states={},
-        failures=tuple(failure for result in results for failure in result.failures)[:20],
+        failures=tuple(failure for result in results for failure in result.failures)[:REASONS_KEPT],
         cases=tuple(
             replace(result, labels=case.labels, overrides=case.overrides)
             for case, result in zip(cases, results, strict=True)

@@ -17,7 +17,7 @@ from fera.trials.ledger import Trial
 
 # A formula study may draw 1e9 samples; its table keeps the first ones.
 FORMULA_ROWS = 10_000
-_REASONS_KEPT = 20
+REASONS_KEPT = 20
 _LOG_CELL = 1000
 _NOT_FINITE = "a formula has no finite value here"
 
@@ -108,7 +108,7 @@ class Evaluator:
                 message=self._ending(own[0])[1],
                 log=own[0].outcome.log,
             )
-            for (status, _), own in sorted(alike.items(), key=lambda item: -len(item[1]))[:_REASONS_KEPT]
+            for (status, _), own in sorted(alike.items(), key=lambda item: -len(item[1]))[:REASONS_KEPT]
         )
 
     def idle_variables(self) -> list[str]:
@@ -137,9 +137,8 @@ class Evaluator:
         self._trials.update((trial.number, trial) for trial in trials)
         self._undefined.update(trials[row].number for row in np.flatnonzero(undefined))
         numbers, seconds = [t.number for t in trials], [round(t.outcome.seconds, 6) for t in trials]
-        self._add_rows(x, responses, numbers, seconds, [self._ending(trial) for trial in trials])
         logs = [" | ".join(trial.outcome.log[-_LOG_CELL:].splitlines()) for trial in trials]
-        self._blocks[-1]["(log)" if "log" in self._blocks[-1] else "log"] = np.array(logs, dtype=object)
+        self._add_rows(x, responses, numbers, seconds, [self._ending(trial) for trial in trials], logs)
 
     def _note_formulas(self, x: Floats, responses: dict[str, Floats], undefined: Any) -> None:
         before, invalid = self._formula_endings.total(), int(np.count_nonzero(undefined))
@@ -157,6 +156,7 @@ class Evaluator:
         numbers: list[int],
         seconds: list[float],
         endings: list[tuple[str, str]],
+        logs: list[str] | None = None,
     ) -> None:
         data = dict(zip(self._study.marginals, x.T, strict=True))
         data |= {name: values[: len(x)] for name, values in responses.items()}
@@ -166,4 +166,7 @@ class Evaluator:
             return f"({name})" if name in data else name
 
         first = {own("trial"): numbers, own("status"): statuses, own("seconds"): seconds}
-        self._blocks.append(first | data | {own("message"): messages})
+        last = {own("message"): messages}
+        if logs is not None:
+            last[own("log")] = np.array(logs, dtype=object)
+        self._blocks.append(first | data | last)
