@@ -2,11 +2,12 @@
 
 import math
 from argparse import Namespace
+from collections.abc import Iterator, Mapping
 
 from fera.cli.common import load_study, warn
 from fera.cli.run import ANALYSIS_FLAGS
 from fera.methods.grid import build_grid
-from fera.methods.problem import Limit
+from fera.methods.problem import Batch, Limit, System
 from fera.progress import Progress
 from fera.report.text import Table, duration, number, printable
 from fera.report.wording import METHOD_NAMES
@@ -24,11 +25,7 @@ def execute(arguments: Namespace) -> int:
     if batch.responses:
         rows = [[name, number(values[0])] for name, values in batch.responses.items()]
         parts.append(str(Table(["response", "at mean point"], rows)))
-    if limits := {name: limit for name, limit in session.limits.items() if isinstance(limit, Limit)}:
-        rows = [
-            [name, number(batch.quantities[name][0]), f"{'above' if limit.above else 'below'} {limit.threshold:g}"]
-            for name, limit in limits.items()
-        ]
+    if rows := list(_limit_rows(session.limits, batch)):
         parts.append(str(Table(["limit state", "at mean point", "fails"], rows)))
     wording, trials = _planned_trials(analysis, study)
     cost = f"{METHOD_NAMES[analysis.method]} takes {wording}{trials:,} trials"
@@ -39,6 +36,16 @@ def execute(arguments: Namespace) -> int:
     print(printable("\n\n".join([*parts, cost])))
     warn(session.warnings(evaluator))
     return 0
+
+
+def _limit_rows(limits: Mapping[str, Limit | System], batch: Batch) -> Iterator[list[str]]:
+    """A limit state on a list shows its worst member."""
+    for name, limit in limits.items():
+        if isinstance(limit, Limit) or limit.of_one_list:
+            index, part = min(enumerate(limit.parts), key=lambda member: member[1].margin(batch)[0])
+            value = number(batch.quantities[part.key][0])
+            value += f" ({limit.names[index]})" if isinstance(limit, System) else ""
+            yield [name, value, f"{'above' if part.above else 'below'} {part.threshold:g}"]
 
 
 def _planned_trials(analysis: Analysis, study: Study) -> tuple[str, int]:

@@ -10,6 +10,7 @@ from scipy.special import ndtri
 from fera.probability.maxent import MaxEnt
 
 V = TypeVar("V")
+Status = Literal["converged", "approximate", "unresolved"]
 
 
 class FrozenMap(Mapping[str, V]):
@@ -54,12 +55,18 @@ class Record:
 class ResponseResult(Record):
     """The statistics of one response. What a method cannot tell is None or empty.
 
-    `exceedance` is a curve of (value, probability of exceeding it), and `cuts` holds the M-DRM grid's values.
+    `exceedance` is a curve of (value, probability of exceeding it), with an interval for each probability in
+    `exceedance_interval`. `estimates` holds the mean and std of a method that the run went through on its way,
+    and `cuts` the M-DRM grid's values.
     """
 
     nominal: float | None = None
     mean: float | None = None
     std: float | None = None
+    status: Status | None = None
+    mean_interval: tuple[float, float] | None = None
+    std_interval: tuple[float, float] | None = None
+    estimates: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)
     record_share: float | None = None
     form: str | None = None
     maxent: MaxEnt | None = None
@@ -67,6 +74,7 @@ class ResponseResult(Record):
     group_sensitivity: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     cuts: Mapping[str, Sequence[float]] = field(default_factory=dict, repr=False)
     exceedance: tuple[tuple[float, float], ...] = field(default=(), repr=False)
+    exceedance_interval: tuple[tuple[float, float], ...] = field(default=(), repr=False)
     message: str = ""
 
 
@@ -76,7 +84,7 @@ class LimitStateResult(Record):
 
     `unknown` is the probability that trials without an answer stand for.
     `estimates` holds the figure of every method that the run went through, `importance` each variable's
-    share in the failure, and `history` the estimate after so many trials.
+    share in the failure, `members` each member's, and `history` the estimate after so many trials.
     """
 
     pf: float | None
@@ -84,11 +92,12 @@ class LimitStateResult(Record):
     interval: tuple[float, float] | None = None
     cov: float | None = None
     unknown: float = 0.0
-    status: Literal["converged", "approximate", "unresolved"]
+    status: Status
     message: str = ""
     estimates: Mapping[str, float | None] = field(default_factory=dict)
     importance: Mapping[str, float] = field(default_factory=dict, repr=False)
     group_importance: Mapping[str, float] = field(default_factory=dict)
+    members: Mapping[str, float] = field(default_factory=dict, repr=False)
     design_point: Mapping[str, float] = field(default_factory=dict, repr=False)
     record_scatter: "LimitStateResult | None" = None
     safety_factor: float | None = None
@@ -117,6 +126,7 @@ class Findings:
     responses: Mapping[str, ResponseResult]
     limit_states: Mapping[str, LimitStateResult]
     grid: int = 0
+    warnings: tuple[str, ...] = ()
 
 
 _TAIL = np.outer(10.0 ** -np.arange(2, 9), [5, 2, 1]).ravel()

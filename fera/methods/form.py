@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -20,11 +20,14 @@ from fera.methods.design_point import (
 )
 from fera.methods.findings import NO_SYSTEMS, Findings, LimitStateResult, ResponseResult, unresolved
 from fera.methods.importance import shares_by_name
+from fera.methods.members import union
 from fera.methods.problem import Batch, Limit, Problem, Settings, System
 from fera.probability.arrays import Floats
 
 _SHARPEST_CURVATURE = 10.0
 _SMALLEST_FACTOR = 0.1  # SORM's formula grows without bound as a factor nears zero
+# A member is left out beyond this many times the nearest one's beta, and this slack: far more than curvature undoes.
+_FAR_MEMBER, _FAR_MEMBER_SLACK = 1.5, 2.0
 
 
 def form(problem: Problem, settings: Settings) -> Findings:
@@ -85,8 +88,48 @@ def _solve(problem: Problem, settings: Settings, method: _Method) -> Findings:
 
 
 def _answer(trials: _Trials, limit: Limit | System, method: _Method) -> LimitStateResult:
-    if isinstance(limit, System):
+    if isinstance(limit, Limit):
+        return _one_answer(trials, limit, method)[0]
+    if not limit.of_one_list:
         return unresolved(NO_SYSTEMS.format(method.title))
+    answers, directions = {}, np.zeros((len(limit.parts), trials.space.size))
+    for index in _members_that_matter(trials, limit):
+        answers[index], directions[index] = _one_answer(trials, limit.parts[index], method)
+        if answers[index].pf is None:
+            return unresolved(f"for {limit.names[index]}, {answers[index].message}")
+
+    def joined(key: str) -> tuple[float, dict[str, float]]:
+        pfs = [answers[i].estimates[key] or 0.0 if i in answers else 0.0 for i in range(len(directions))]
+        return union(limit, pfs, directions)
+
+    likeliest, (pf, members) = max(answers.values(), key=lambda answer: answer.pf or 0), joined(method.key)
+    return replace(
+        likeliest,
+        pf=pf,
+        estimates={key: joined(key)[0] for key in likeliest.estimates},
+        members=members,
+        importance=shares_by_name(trials.space, np.array(list(members.values())) @ directions**2) if members else {},
+        message=f"the {len(answers)} nearest of {len(directions)} members were taken in series, and for each "
+        + likeliest.message,
+    )
+
+
+def _members_that_matter(trials: _Trials, system: System) -> list[int]:
+    """By their distance from failure as linearised at the origin, which takes one batch for them all."""
+    origin, betas = np.zeros(trials.space.size), []
+    for part in system.parts:
+        margin, value = partial(trials.margin, part), math.nan
+        try:
+            value = float(margin(origin[None])[0])
+            betas.append(tangent_at(margin, origin, value, trials.precision).beta)
+        except NoAnswer:
+            betas.append(math.inf if value > 0 else -math.inf)
+    nearest = min(betas)
+    return [index for index, beta in enumerate(betas) if beta <= _FAR_MEMBER * max(nearest, 0) + _FAR_MEMBER_SLACK]
+
+
+def _one_answer(trials: _Trials, limit: Limit, method: _Method) -> tuple[LimitStateResult, Floats]:
+    """With the unit vector towards failure."""
     space = trials.space
     known: dict[str, Any] = {}
     try:
@@ -98,9 +141,9 @@ def _answer(trials: _Trials, limit: Limit | System, method: _Method) -> LimitSta
         }
         known["estimates"][method.key] = pf = method.probability(trials, limit, tangent)
     except NoAnswer as cause:
-        return unresolved(f"{method.title} has no answer: {cause}; use auto or subset", **known)
+        return unresolved(f"{method.title} has no answer: {cause}; use auto or subset", **known), np.zeros(space.size)
     caution = f"{method.title} takes the limit surface for {method.shape}; auto checks with real trials"
-    return LimitStateResult(pf=pf, status="approximate", message=caution, **known)
+    return LimitStateResult(pf=pf, status="approximate", message=caution, **known), tangent.alpha
 
 
 def _first_order(trials: _Trials, limit: Limit, tangent: Tangent) -> float:

@@ -4,7 +4,7 @@ h(x) is taken as h0^(1-n) times the product of the cut functions h_i(x_i), so th
 product of one-dimensional sums over the grid.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,16 +18,36 @@ from fera.methods.findings import (
     unresolved,
 )
 from fera.methods.grid import Grid, run_grid
+from fera.methods.members import union
 from fera.methods.problem import Batch, Limit, Problem, Settings, System
 from fera.probability.arrays import Floats
 from fera.probability.cuts import Cuts
 from fera.probability.maxent import FitError
 
 _CAUTION = "unchecked, since the grid moves one variable at a time and misses interactions"
+_NAMES_SHOWN = 5
 
 
 def mdrm(problem: Problem, settings: Settings) -> Findings:
-    return read_grid(problem, settings, *run_grid(problem, settings.points))
+    findings = read_grid(problem, settings, *run_grid(problem, settings.points))
+    return replace(findings, warnings=overshoot_warnings([findings]))
+
+
+def overshoots(response: ResponseResult) -> bool:
+    """Whether the mean lies beyond every value on the grid, as when the effects of like members are all counted."""
+    if not response.cuts or response.mean is None:
+        return False
+    values = np.append(list(response.cuts.values()), response.nominal or 0.0)
+    return not values.min() <= response.mean <= values.max()
+
+
+def overshoot_warnings(each: Sequence[Findings]) -> tuple[str, ...]:
+    names = list(dict.fromkeys(name for f in each for name, response in f.responses.items() if overshoots(response)))
+    more = f" and {len(names) - _NAMES_SHOWN} more" * (len(names) > _NAMES_SHOWN)
+    return (
+        f"M-DRM's mean of {', '.join(names[:_NAMES_SHOWN])}{more} lies beyond every value on its grid, so its figures "
+        "may be far off, as they are for the worst of many members; return the members as a list, or use auto",
+    ) * bool(names)
 
 
 def read_grid(problem: Problem, settings: Settings, grid: Grid, batch: Batch) -> Findings:
@@ -40,7 +60,9 @@ def read_grid(problem: Problem, settings: Settings, grid: Grid, batch: Batch) ->
 
     def estimate(limit: Limit | System) -> LimitStateResult:
         if isinstance(limit, System):
-            return unresolved(NO_SYSTEMS.format("M-DRM"), estimates={"mdrm": None})
+            if not limit.of_one_list:
+                return unresolved(NO_SYSTEMS.format("M-DRM"), estimates={"mdrm": None})
+            return _in_series(limit, list(map(estimate, limit.parts)), grid, batch)
         values = batch.quantities[limit.key]
         # A product never reaches zero, so it would call a margin that is positive on the grid perfectly safe.
         through_zero = bool(np.sign(values[0]) != np.sign(limit.threshold))
@@ -64,12 +86,24 @@ def read_grid(problem: Problem, settings: Settings, grid: Grid, batch: Batch) ->
     )
 
 
+def _in_series(system: System, states: Sequence[LimitStateResult], grid: Grid, batch: Batch) -> LimitStateResult:
+    """The members' own figures, joined with the correlation that their cuts show."""
+    for name, state in zip(system.names, states, strict=True):
+        if state.pf is None:
+            return unresolved(f"for {name}, {state.message}", estimates={"mdrm": None})
+    directions = np.array([grid.cuts(part.margin(batch), through_zero=True).correlations for part in system.parts])
+    (pf, members), (exact, _) = (
+        union(system, [state.estimates[key] or 0.0 for state in states], directions) for key in ("mdrm", "mdrm_exact")
+    )
+    return replace(_approximate(pf, exact, f"the members were taken in series; {_CAUTION}"), members=members)
+
+
 def _describe(grid: Grid, values: Floats, order: int, through_zero: bool) -> ResponseResult:
     nominal = values[0] if np.isfinite(values[0]) else None
     if holes := grid.holes(values):
-        return ResponseResult(nominal=nominal, message=f"the M-DRM grid has {holes}")
+        return ResponseResult(nominal=nominal, status="unresolved", message=f"the M-DRM grid has {holes}")
     cuts = grid.cuts(values, through_zero)
-    result = ResponseResult(nominal=nominal, mean=cuts.mean, std=cuts.std, form=cuts.form)
+    result = ResponseResult(nominal=nominal, mean=cuts.mean, std=cuts.std, status="approximate", form=cuts.form)
     if cuts.form == "constant":
         return replace(result, message="constant over the whole grid")
     singly = _shares(cuts, {name: [column] for column, name in enumerate(grid.space.names)})

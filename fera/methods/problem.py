@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -35,6 +36,11 @@ class Limit:
     def join(self, margins: Mapping[str, Floats]) -> Floats:
         return margins[self.key]
 
+    @property
+    def sign(self) -> int:
+        """The margin is sign * (quantity - threshold)."""
+        return -1 if self.above else 1
+
     def margin(self, batch: Batch) -> Floats:
         """Negative where the limit state fails, and NaN where that is unknown."""
         quantity = batch.quantities[self.key]
@@ -43,12 +49,17 @@ class Limit:
 
 @dataclass(frozen=True)
 class System:
-    """Fails when any member does (`series`), or else when all do."""
+    """Fails when any member does (`series`), or else when all do.
+
+    The members, known to the user by their `names`, are limit states, or else those `of_one_list` of values.
+    """
 
     members: tuple["Limit | System", ...]
     series: bool
+    names: tuple[str, ...]
+    of_one_list: bool = False
 
-    @property
+    @cached_property
     def parts(self) -> tuple[Limit, ...]:
         return tuple(dict.fromkeys(part for member in self.members for part in member.parts))
 

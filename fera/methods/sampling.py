@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from fera.methods.findings import EXCEEDANCE_LEVELS, Findings, LimitStateResult, ResponseResult
 from fera.methods.importance import FailureMoments
+from fera.methods.members import MemberShares
 from fera.methods.problem import Problem, Settings
 from fera.probability.arrays import Floats
 from fera.probability.intervals import binomial_interval
@@ -44,7 +45,7 @@ def _sample(problem: Problem, settings: Settings, method: str, draw: Draw) -> Fi
     space, rng = problem.space, np.random.default_rng(settings.seed)
     at_mean = problem.evaluate(space.means[None]).responses
     moments = {name: Moments() for name in at_mean}
-    tallies = {name: _Tally(FailureMoments(space.size)) for name in problem.limits}
+    tallies = {name: _Tally(FailureMoments(space.size), MemberShares(limit)) for name, limit in problem.limits.items()}
     largest_block = max(256, _BLOCK_NUMBERS // max(space.size, 8))
     budget = settings.samples or max(1, settings.max_trials - 1)
     if settings.samples:
@@ -60,6 +61,7 @@ def _sample(problem: Problem, settings: Settings, method: str, draw: Draw) -> Fi
             moments[name].add(values)
         for name, limit in problem.limits.items():
             tallies[name].add(u, limit.margin(batch))
+            tallies[name].members.add_batch(batch, np.ones(size))
         if not settings.samples and all(tally.error() <= settings.target_cov for tally in tallies.values()):
             break
     return Findings(
@@ -112,6 +114,7 @@ class _Tally:
     """Samples that failed the limit state, and samples whose trial gave no answer."""
 
     moments: FailureMoments
+    members: MemberShares
     history: list[tuple[int, float]] = field(default_factory=list)
     total: int = 0
     failures: int = 0
@@ -164,5 +167,6 @@ class _Tally:
             message="; ".join(remarks),
             estimates={method: pf},
             importance=self.moments.shares(space),
+            members=self.members.shares(),
             history=self.history,
         )

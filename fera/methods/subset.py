@@ -9,9 +9,10 @@ from scipy.special import stdtrit
 
 from fera.methods.findings import Findings, LimitStateResult, unresolved
 from fera.methods.importance import FailureMoments
+from fera.methods.members import MemberShares
 from fera.methods.problem import Batch, Limit, Problem, Settings, System
 from fera.methods.sampling import Moments
-from fera.probability.arrays import Floats, Indices
+from fera.probability.arrays import Flags, Floats, Indices
 from fera.probability.intervals import binomial_interval
 from fera.probability.space import Space
 
@@ -25,6 +26,8 @@ _OUT_OF_TRIALS = "max_trials was spent before failure was reached"
 _BELOW_FLOOR = "no sample failed, far into the tail"
 _PLATEAU = "no sample failed, and the response is flat, so it shows no way to failure"
 
+_Margin = Callable[[Batch], tuple[Floats, Flags]]
+
 
 def subset(problem: Problem, settings: Settings) -> Findings:
     """pf = P(g < b_1) P(g < b_2 | g < b_1) ... P(g < 0 | g < b_m) (Au and Beck 2001).
@@ -34,7 +37,7 @@ def subset(problem: Problem, settings: Settings) -> Findings:
     space, rng = problem.space, np.random.default_rng(settings.seed)
     at_mean = problem.evaluate(space.means[None]).responses
     moments = {name: Moments() for name in at_mean}
-    pools = {name: _Pool(FailureMoments(space.size)) for name in problem.limits}
+    pools = {name: _Pool(FailureMoments(space.size), MemberShares(limit)) for name, limit in problem.limits.items()}
     # As in Monte Carlo, a sample size that the user gave is honoured once, whatever it costs.
     sampler = _Sampler(problem, rng, math.inf if settings.samples else settings.max_trials)
     affordable = (settings.max_trials - 1) // (1 + (_PLANNED_LEVELS - 1) * len(pools))
@@ -67,11 +70,13 @@ def subset(problem: Problem, settings: Settings) -> Findings:
 class _Level:
     """Samples of a region of that `probability`. `roots` tells which first-level sample each descends from.
 
+    `failing` tells which members of a series system fail.
     A trial without a value has the margin -inf, so that the chains measure such trials along with failures.
     """
 
     u: Floats
     margins: Floats
+    failing: Flags
     roots: Indices
     probability: float = 1.0
 
@@ -98,7 +103,7 @@ class _Sampler:
 
     def descend(self, limit: Limit | System, u: Floats, first: Batch) -> _Run:
         margin = _scaled_margin(limit, first)
-        level, self.stride = _Level(u, margin(first), np.arange(len(u))), 0.6
+        level, self.stride = _Level(u, *margin(first), np.arange(len(u))), 0.6
         while True:
             bound = _next_bound(level.margins)
             seeds = np.flatnonzero(level.margins <= bound)
@@ -112,24 +117,28 @@ class _Sampler:
                 return _Run(level, _OUT_OF_TRIALS)
             level = self._grow(level, self.rng.permutation(seeds), bound, margin)
 
-    def _grow(self, level: _Level, seeds: Indices, bound: float, margin: Callable[[Batch], Floats]) -> _Level:
+    def _grow(self, level: _Level, seeds: Indices, bound: float, margin: _Margin) -> _Level:
         """Adaptive conditional sampling (Papaioannou et al. 2015); every chain takes a step in one batch."""
         size = len(level.u)
         states, margins, roots = [level.u[seeds]], [level.margins[seeds]], [level.roots[seeds]]
+        failing = [level.failing[seeds]]
         for step, filled in enumerate(range(len(seeds), size, len(seeds)), start=1):
             u = states[-1][: size - filled]
             moved = math.sqrt(1 - self.stride**2) * u + self.stride * self.rng.standard_normal(u.shape)
-            found = margin(self.at(moved))
+            found, members = margin(self.at(moved))
             accepted = found <= bound
             states.append(np.where(accepted[:, None], moved, u))
             margins.append(np.where(accepted, found, margins[-1][: len(u)]))
+            failing.append(np.where(accepted[:, None], members, failing[-1][: len(u)]))
             roots.append(roots[-1][: len(u)])
             self.stride = min(1.0, self.stride * math.exp((accepted.mean() - _ACCEPTANCE) / math.sqrt(step)))
         probability = level.probability * len(seeds) / size
-        return _Level(np.concatenate(states), np.concatenate(margins), np.concatenate(roots), probability)
+        return _Level(
+            np.concatenate(states), np.concatenate(margins), np.concatenate(failing), np.concatenate(roots), probability
+        )
 
 
-def _scaled_margin(limit: Limit | System, first: Batch) -> Callable[[Batch], Floats]:
+def _scaled_margin(limit: Limit | System, first: Batch) -> _Margin:
     """Each part in units of its own spread, so that no part of a system hides another by its units."""
     scales = {}
     for part in limit.parts:
@@ -138,9 +147,12 @@ def _scaled_margin(limit: Limit | System, first: Batch) -> Callable[[Batch], Flo
         # A part that has not varied is very many spreads away.
         scales[part] = max(float(finite.std()) if len(finite) else 0.0, 1e-100)
 
-    def margin(batch: Batch) -> Floats:
-        joined = limit.join({part.key: part.margin(batch) / scale for part, scale in scales.items()})
-        return np.nan_to_num(joined, nan=-np.inf)  # a collapse becomes finite, and so stays apart
+    members = MemberShares(limit)
+
+    def margin(batch: Batch) -> tuple[Floats, Flags]:
+        scaled = {part.key: part.margin(batch) / scale for part, scale in scales.items()}
+        # A collapse becomes finite, and so stays apart.
+        return np.nan_to_num(limit.join(scaled), nan=-np.inf), members.failing(scaled)
 
     return margin
 
@@ -186,6 +198,7 @@ class _Pool:
     """The runs of one limit state. `possible` counts the trials without a value as failures too."""
 
     moments: FailureMoments
+    members: MemberShares
     certain: _Sum = field(default_factory=_Sum)
     possible: _Sum = field(default_factory=_Sum)
     history: list[tuple[int, float]] = field(default_factory=list)
@@ -202,6 +215,7 @@ class _Pool:
         self.certain.add(level, np.flatnonzero(known))
         self.possible.add(level, np.flatnonzero(failed))
         self.moments.add(level.u, np.where(known, level.probability, 0.0))
+        self.members.add(level.failing, np.where(known, level.probability, 0.0))
         self.history.append((spent, self.pf))
 
     @property
@@ -253,5 +267,6 @@ class _Pool:
             message="; ".join(remarks),
             estimates={"subset": self.pf},
             importance=self.moments.shares(space),
+            members=self.members.shares(),
             history=self.history,
         )

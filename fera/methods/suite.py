@@ -96,12 +96,14 @@ def average(states: Sequence[LimitStateResult], target_cov: float) -> LimitState
         return LimitStateResult(
             pf=None, interval=tuple(ends), status="unresolved", message=message, estimates=estimates
         )
-    weighed = [(state.pf or 0, state.importance) for state in states if state.importance and state.pf]
-    total = sum(weight for weight, _ in weighed)
-    importance = (
-        {name: sum(w * shares[name] for w, shares in weighed) / total for name in weighed[0][1]} if total else {}
-    )
-    result = replace(states[0], pf=pf, estimates=estimates, importance=importance, design_point={}, history=())
+
+    def weighed(attribute: str) -> dict[str, float]:
+        tables = [(state.pf, getattr(state, attribute)) for state in states if getattr(state, attribute) and state.pf]
+        total = sum(weight for weight, _ in tables)
+        return {name: sum(w * shares[name] for w, shares in tables) / total for name in tables[0][1]} if total else {}
+
+    result = replace(states[0], pf=pf, estimates=estimates, design_point={}, history=())
+    result = replace(result, importance=weighed("importance"), members=weighed("members"))
     if all(state.status == "approximate" for state in states):
         return result
     pfs, unknown = np.array([(state.pf, state.unknown) for state in states], dtype=float).T

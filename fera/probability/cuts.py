@@ -71,6 +71,12 @@ class Cuts:
         with np.errstate(over="ignore"):
             return abs(self.mean) * float(np.sqrt(np.expm1(growth)))
 
+    @property
+    def correlations(self) -> Floats:
+        """Of the sum of the terms with each variable's standard normal."""
+        slopes = self._deviations @ (self._weights * gauss_hermite(self.values.shape[1])[0])
+        return np.asarray(slopes / (math.hypot(*self._spreads) or 1.0))
+
     def moment(self, order: float) -> float:
         """E[y^order]; in the product form, h_0^order prod E[(h_i / h_0)^order].
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,7 +11,10 @@ from fera.methods.problem import Batch
 from fera.probability.arrays import Floats
 from fera.progress import Progress
 from fera.result import Columns, Failure, TrialCounts
+from fera.running.idle import IdleVariables
+from fera.running.limits import Quantity
 from fera.running.model import RunningModel
+from fera.running.values import Values
 from fera.study import Study
 from fera.trials.ledger import Trial
 
@@ -23,50 +26,29 @@ _NOT_FINITE = "a formula has no finite value here"
 
 
 class Evaluator:
-    def __init__(self, study: Study, model: RunningModel | None, progress: Progress) -> None:
-        self._study, self._model, self._progress = study, model, progress
+    def __init__(
+        self, study: Study, model: RunningModel | None, quantities: Mapping[str, Quantity], progress: Progress
+    ) -> None:
+        self._study, self._model, self._quantities, self._progress = study, model, quantities, progress
         self._trials: dict[int, Trial] = {}
         self._undefined: set[int] = set()
-        self._changed: dict[int, bool] = {}
+        self._idle = IdleVariables(study.space)
         self._formula_endings: Counter[str] = Counter()
         self.safety_factors: dict[str, float] = {}
         self._blocks: list[dict[str, Any]] = []
 
     def __call__(self, x: Floats, shakings: Sequence[int] = ()) -> Batch:
-        study, size = self._study, len(x)
         if self._model and not shakings:
-            shakings = [0] * size
-        values: dict[str, Any] = study.bind(x)
+            shakings = [0] * len(x)
         trials = self._model.trials_at(x, shakings) if self._model else []
-        outputs = self._model.ledger.outputs if self._model else ()
-        for name in outputs:
-            values[name] = np.array([trial.outcome.outputs.get(name, np.nan) for trial in trials])
-        undefined = np.zeros(size, dtype=bool)
-
-        def column(result: Any) -> Floats:
-            numbers = np.broadcast_to(np.asarray(result, dtype=float), size)
-            if (finite := np.isfinite(numbers)).all():
-                return numbers
-            undefined[~finite] = True
-            return np.where(finite, numbers, np.nan)
-
-        for name, formula in study.formulas.items():
-            values[name] = column(formula(values))
-        responses = {name: values[name] for name in [*outputs, *study.responses]}
-        quantities = {name: column(s.formula(values)) for name, s in study.limit_states.items() if s.formula}
-        if size and not self._blocks and (x[0] == study.space.means).all():
-            for name, state in study.limit_states.items():
-                if state.factor_formula:
-                    self.safety_factors[name] = float(np.ravel(state.factor_formula(values))[0])
-        if study.model and study.model.on_not_converged == "fail":
-            collapsed = np.array([trial.outcome.status == "not_converged" for trial in trials])
-            for name, quantity in quantities.items():
-                beyond = np.inf if study.limit_states[name].fails_below is None else -np.inf
-                quantities[name] = np.where(collapsed & np.isnan(quantity), beyond, quantity)
+        outputs = self._model.ledger.outputs if self._model else {}
+        values = Values(self._study, self._quantities, x, outputs, [trial.outcome for trial in trials])
+        if len(x) and not self._blocks and (x[0] == self._study.space.means).all():
+            self.safety_factors = values.safety_factors()
         if self._model:
-            self._note_trials(x, responses, trials, undefined)
-            self._note_effects(self._model, x, shakings, trials)
-            if motions := study.ground_motions:
+            self._note_trials(x, values.batch.responses, trials, values.undefined)
+            self._idle.note(x, shakings, trials, self._counted_trials)
+            if motions := self._study.ground_motions:
                 used = [motions.shakings[index] for index in shakings]
                 labels = {
                     "ground_motion": [s.motion.name for s in used],
@@ -74,8 +56,8 @@ class Evaluator:
                 }
                 self._blocks[-1] |= {name: np.array(values, dtype=object) for name, values in labels.items()}
         else:
-            self._note_formulas(x, responses, undefined)
-        return Batch(responses, quantities)
+            self._note_formulas(x, values.batch.responses, values.undefined)
+        return values.batch
 
     @property
     def seconds(self) -> float:
@@ -112,35 +94,41 @@ class Evaluator:
         )
 
     def idle_variables(self) -> list[str]:
-        """The model's variables that were moved alone, every member, and never changed an output."""
-        if not self._model:
-            return []
-        groups = self._study.space.groups
-        idle = {name for name, columns in groups.items() if not any(self._changed.get(c, True) for c in columns)}
-        return [name for name in self._model.arguments if name in idle or name in self._model.unread]
+        """The model's variables that never changed an output."""
+        idle = {*self._idle.names, *self._model.unread} if self._model else set()
+        return [name for name in self._model.arguments if name in idle] if self._model else []
 
-    def _note_effects(self, model: RunningModel, x: Floats, shakings: Sequence[int], trials: list[Trial]) -> None:
-        means = self._study.space.means
-        moved = x != means
-        for row in np.flatnonzero(moved.sum(axis=1) == 1).tolist():
-            if not self._changed.get(column := int(moved[row].argmax())):
-                (at_mean,) = model.trials_at(means[None], [shakings[row]])
-                self._trials[at_mean.number] = at_mean
-                self._changed[column] = trials[row].outcome.outputs != at_mean.outcome.outputs
+    def only_moved_alone(self, idle: Sequence[str]) -> bool:
+        """Whether several variables all seem idle, though no trial has moved them together."""
+        space = self._study.space
+        return space.size > 1 and space.groups.keys() <= set(idle) and not self._idle.moved_together
+
+    def confirm_idle(self, max_trials: int) -> None:
+        def run(x: Floats, shakings: Sequence[int]) -> list[Trial]:
+            self(x, shakings)  # for their rows in the table
+            return self._counted_trials(x, shakings)
+
+        self._idle.confirm(run, max_trials - len(self._trials))
+
+    def _counted_trials(self, x: Floats, shakings: Sequence[int]) -> list[Trial]:
+        assert self._model
+        trials = self._model.trials_at(x, shakings)
+        self._trials.update((trial.number, trial) for trial in trials)
+        return trials
 
     def _ending(self, trial: Trial) -> tuple[str, str]:
         if trial.outcome.status == "ok" and trial.number in self._undefined:
             return "invalid", _NOT_FINITE
         return trial.outcome.status, trial.outcome.message
 
-    def _note_trials(self, x: Floats, responses: dict[str, Floats], trials: list[Trial], undefined: Any) -> None:
+    def _note_trials(self, x: Floats, responses: Mapping[str, Floats], trials: list[Trial], undefined: Any) -> None:
         self._trials.update((trial.number, trial) for trial in trials)
         self._undefined.update(trials[row].number for row in np.flatnonzero(undefined))
         numbers, seconds = [t.number for t in trials], [round(t.outcome.seconds, 6) for t in trials]
         logs = [" | ".join(trial.outcome.log[-_LOG_CELL:].splitlines()) for trial in trials]
         self._add_rows(x, responses, numbers, seconds, [self._ending(trial) for trial in trials], logs)
 
-    def _note_formulas(self, x: Floats, responses: dict[str, Floats], undefined: Any) -> None:
+    def _note_formulas(self, x: Floats, responses: Mapping[str, Floats], undefined: Any) -> None:
         before, invalid = self._formula_endings.total(), int(np.count_nonzero(undefined))
         self._formula_endings.update(ok=len(x) - invalid, invalid=invalid)
         self._progress.advance(len(x))
@@ -152,7 +140,7 @@ class Evaluator:
     def _add_rows(
         self,
         x: Floats,
-        responses: dict[str, Floats],
+        responses: Mapping[str, Floats],
         numbers: list[int],
         seconds: list[float],
         endings: list[tuple[str, str]],

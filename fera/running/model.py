@@ -56,7 +56,7 @@ class RunningModel:
         (first,) = self.trials_at(study.space.means[None], [0])
         if first.outcome.status != "ok":
             raise ModelError(str(study.error("model", f"failed at the mean point, {first.outcome.explain()}")))
-        study.check_outputs(self.ledger.outputs)
+        study.check_outputs(self.ledger.outputs, self.ledger.outputs)
 
     def trials_at(self, x: Floats, shakings: Sequence[int]) -> list[Trial]:
         """`shakings` gives each point's ground motion by its index, if the study has any."""

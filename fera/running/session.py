@@ -15,7 +15,7 @@ from fera.errors import StudyError
 from fera.methods import method_named
 from fera.methods.annual import with_return_period
 from fera.methods.findings import Findings
-from fera.methods.problem import Batch, Limit, Problem, Settings, SuiteProblem, System
+from fera.methods.problem import Batch, Problem, Settings, SuiteProblem
 from fera.methods.scatter import fit_fragility
 from fera.methods.suite import over_suite
 from fera.methods.systems import in_order
@@ -23,6 +23,7 @@ from fera.probability.arrays import Floats
 from fera.progress import Progress
 from fera.result import Fragility, PartResult, Result
 from fera.running.evaluator import Evaluator
+from fera.running.limits import limits_of, quantities_of
 from fera.running.model import RunningModel
 from fera.study import Analysis, GroundMotions, Study
 from fera.study.limits import implications
@@ -48,7 +49,6 @@ class Session:
             raise StudyError(f"must be a whole number of at least 1, not {jobs!r}", "jobs")
         self.study = study
         self.space = study.space
-        self.limits = {name: _limit(study, name) for name in study.limit_states}
         self.model: RunningModel | None = None
         self._progress = progress
         self._counted = 0
@@ -64,6 +64,8 @@ class Session:
                     numbered=numbered,
                     cleanup=stack,
                 )
+            self._quantities = quantities_of(study, self.model.ledger.outputs if self.model else {})
+            self.limits = limits_of(study, self._quantities)
             self._cleanup = stack.pop_all()
 
     def __enter__(self) -> Self:
@@ -73,7 +75,7 @@ class Session:
         self._cleanup.close()
 
     def evaluator(self) -> Evaluator:
-        return Evaluator(self.study, self.model, self._progress)
+        return Evaluator(self.study, self.model, self._quantities, self._progress)
 
     def analyse(self, analysis: Analysis, evaluator: Evaluator) -> Result:
         analysis = with_defaults(analysis, self.study)
@@ -85,6 +87,8 @@ class Session:
                 self.space, self.limits, evaluator, not self.model, self._progress.expect, self._progress.say
             )
             findings, parts = self._finished(method_named(analysis.method)(problem, settings)), {}
+        if analysis.method == "auto":
+            evaluator.confirm_idle(settings.max_trials)
         states = {
             name: replace(state, safety_factor=evaluator.safety_factors.get(name))
             for name, state in findings.limit_states.items()
@@ -100,7 +104,7 @@ class Session:
             limit_states=states,
             **parts,
             failures=evaluator.failures(),
-            warnings=tuple(self.warnings(evaluator)),
+            warnings=(*self.warnings(evaluator), *findings.warnings),
             study=self.study.to_dict() | {"analysis": asdict(analysis)},
             versions=versions(),
             _rows=evaluator.table(),
@@ -113,6 +117,7 @@ class Session:
         count = len(motions.shakings) // len(motions.intensities)
         share = replace(settings, max_trials=max(1, settings.max_trials // len(motions.intensities)))
         by_motion, levels, grid = [], [], 0
+        warnings: dict[str, None] = {}
 
         def part(name: str, intensity: float, findings: Findings) -> PartResult:
             states = self._finished(findings).limit_states
@@ -129,6 +134,7 @@ class Session:
             by_motion += [part(s.motion.name, s.intensity, own) for s, own in zip(shakings, each, strict=True)]
             levels.append(part(f"{motions.measure} {shakings[0].intensity:g}", shakings[0].intensity, whole))
             grid += whole.grid
+            warnings |= dict.fromkeys(whole.warnings)
         fields: dict[str, Any] = {"ground_motions": tuple(by_motion), "spectra": motions.spectra()}
         if len(levels) > 1:
             curves = {
@@ -136,7 +142,7 @@ class Session:
                 for name in self.limits
             }
             fields["fragility"] = Fragility(measure=motions.measure, levels=tuple(levels), curves=curves)
-        return Findings(levels[0].responses, levels[0].limit_states, grid), fields
+        return Findings(levels[0].responses, levels[0].limit_states, grid, tuple(warnings)), fields
 
     def _finished(self, findings: Findings) -> Findings:
         """With systems in order, return periods, and importances added up by group."""
@@ -156,16 +162,12 @@ class Session:
             replay = ", and --trial ID replays one" if self.model else ""
             yield f"of {counts.total} trials, {', '.join(endings)}; trials.csv says why{replay}"
         if idle := evaluator.idle_variables():
-            yield f"no output of the model changes with {', '.join(idle)}"
+            if evaluator.only_moved_alone(idle):
+                yield "no output changes while the variables move one at a time; auto also moves them together"
+            else:
+                yield f"no output of the model changes with {', '.join(idle)}"
         if self.model and (changed := self.model.ledger.dependencies.changed()):
             yield f"{', '.join(changed)} changed during the run; run it again for results that match"
-
-
-def _limit(study: Study, name: str) -> Limit | System:
-    state = study.limit_states[name]
-    if state.members:
-        return System(tuple(_limit(study, member) for member in state.members), series=bool(state.any_of))
-    return Limit(name, state.threshold, above=state.fails_below is None)
 
 
 def with_defaults(analysis: Analysis, study: Study) -> Analysis:

@@ -18,7 +18,7 @@ from fera.study import checks
 from fera.study.analysis import Analysis
 from fera.study.correlations import Correlation, joint_space
 from fera.study.export import plain
-from fera.study.formula import Formula
+from fera.study.formula import Formula, member_names
 from fera.study.ground_motions import GroundMotions
 from fera.study.limits import LimitState, check_systems
 from fera.study.model import Model
@@ -151,9 +151,17 @@ class Study:
                 column += variable.count or 1
         return values
 
-    def check_outputs(self, names: Iterable[str]) -> None:
-        """Check the formulas against the names of the model's outputs."""
-        outputs = list(names)
+    def member_counts(self, outputs: Mapping[str, int | None]) -> dict[str, int]:
+        """Of the variables and the outputs that have members."""
+        counts = {name: member_count(variable) for name, variable in self.variables.items()} | dict(outputs)
+        return {name: count for name, count in counts.items() if count}
+
+    def check_outputs(self, names: Iterable[str], counts: Mapping[str, int | None] | None = None) -> None:
+        """Check the formulas against the names of the model's outputs, and the `counts` of those that are lists."""
+        outputs, counts = list(names), counts or {}
+        for name, count in counts.items():
+            if count and count > 1 and (twice := sorted(set(outputs).intersection(member_names(name, count)))):
+                raise self.error("model", f"returns both the list {name} and an output {twice[0]}; rename one of them")
         for name in outputs:
             for section, taken in (("variables", self.variables), ("responses", self.responses)):
                 if name in taken:
@@ -164,6 +172,10 @@ class Study:
             if unknown := sorted(name for name in formula.names if name not in known):
                 others = (name for name in known if key != f"responses.{name}")
                 raise self.error(key, f"unknown name {unknown[0]}{suggestion(unknown[0], others)}")
+        try:
+            self._check_members(self._keyed_formulas(), self.member_counts(counts))
+        except StudyError as error:
+            raise self.error(error.key, error.cause) from None
 
     def error(self, key: str, cause: str) -> StudyError:
         """An error about a dotted key, with the study's file and the key's line where they are known."""
@@ -212,10 +224,15 @@ class Study:
     def _check_formulas(self) -> None:
         if not (self.model or self.responses or self.limit_states):
             raise StudyError("there is nothing to compute; add [model], [responses] or [limit_states]")
-        counts = {name: count for name, v in self.variables.items() if (count := member_count(v))}
-        for key, formula in self._keyed_formulas():
+        # Any other name may be an output with members, which only the mean point tells.
+        known = {*self.variables, *self.responses}
+        self._check_members((f for f in self._keyed_formulas() if f[1].names <= known), self.member_counts({}))
+
+    def _check_members(self, formulas: Iterable[tuple[str, Formula]], counts: Mapping[str, int]) -> None:
+        compared = {id(state.formula) for state in self.limit_states.values()}
+        for key, formula in formulas:
             with checks.within(key):
-                formula.check_members(counts)
+                (formula.count_members if id(formula) in compared else formula.check_one_number)(counts)
 
 
 def _as_model(model: object, folder: Path) -> Model | None:

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from array import array
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -10,6 +11,7 @@ from fera.progress import Progress
 from fera.trials.dependencies import Dependencies
 from fera.trials.job import Executor, Job
 from fera.trials.outcome import Outcome
+from fera.trials.outputs import InvalidOutput, check_like, member_count
 from fera.trials.store import Store
 
 _LOGS_KEPT = 5000  # in memory, for the report; the store has them all
@@ -22,14 +24,14 @@ class Trial:
 
 
 class Ledger:
-    """The first trial is the mean point. Its `outputs` are expected of every other."""
+    """The first trial is the mean point. Its `outputs`, with their member counts, are expected of every other."""
 
     def __init__(
         self, job: Job, executor: Executor, software: str, folder: Path | None, progress: Progress, numbered: int
     ) -> None:
         self._numbered = numbered
         self.run_count = self._failure_count = 0
-        self.outputs: tuple[str, ...] = ()
+        self.outputs: dict[str, int | None] = {}
         self.dependencies = Dependencies(job.snapshot)
         self._executor, self._progress = executor, progress
         self._trials: dict[bytes, Trial] = {}
@@ -81,13 +83,17 @@ class Ledger:
     def _keep(self, key: bytes, number: int, outcome: Outcome) -> None:
         self._failure_count += outcome.status != "ok"
         log = outcome.log if outcome.status != "ok" and self._failure_count <= _LOGS_KEPT else ""
-        self._trials[key] = Trial(number, replace(outcome, log=log, uses=frozenset()))
+        # An array takes a quarter of a list's memory.
+        outputs = {name: array("d", y) if isinstance(y, list) else y for name, y in outcome.outputs.items()}
+        self._trials[key] = Trial(number, replace(outcome, outputs=outputs, log=log, uses=frozenset()))
 
     def _complete(self, outcome: Outcome) -> Outcome:
         if outcome.status == "ok":
-            self.outputs = self.outputs or tuple(outcome.outputs)
-            if missing := [name for name in self.outputs if name not in outcome.outputs]:
-                return replace(outcome, status="invalid", outputs={}, message=f"output {missing[0]} is missing")
+            self.outputs = self.outputs or {name: member_count(y) for name, y in outcome.outputs.items()}
+            try:
+                check_like(outcome.outputs, self.outputs)
+            except InvalidOutput as cause:
+                return replace(outcome, status="invalid", outputs={}, message=str(cause))
         return outcome
 
 

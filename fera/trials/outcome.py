@@ -5,6 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import IO, Any, Literal, get_args
 
+from fera.trials.outputs import Output
+
 Status = Literal["ok", "not_converged", "error", "crashed", "timed_out", "invalid"]
 STATUSES: tuple[Status, ...] = get_args(Status)
 # How a model used a path.
@@ -19,7 +21,7 @@ class Outcome:
     """
 
     status: Status
-    outputs: Mapping[str, float] = field(default_factory=dict)
+    outputs: Mapping[str, Output] = field(default_factory=dict)
     message: str = ""
     seconds: float = 0.0
     log: str = ""

@@ -2,7 +2,6 @@
 
 import contextlib
 import json
-import math
 import os
 import pickle
 import sys
@@ -17,6 +16,7 @@ from fera.errors import FeraError, NotConverged
 from fera.opensees.loading import load
 from fera.trials.function import FunctionModel
 from fera.trials.outcome import Outcome, Setup, receive, send
+from fera.trials.outputs import InvalidOutput, read_outputs
 from fera.trials.script import ScriptModel
 from fera.trials.watch import FileWatch, SolverWatch
 
@@ -55,7 +55,7 @@ def _run_trial(model: FunctionModel | ScriptModel, setup: Setup, inputs: str, so
             if shaking["digest"] not in setup.motions:
                 raise FeraError(f"the study no longer has the motion {shaking['name']} as it was")
             arguments["ground_motion"] = pickle.loads(setup.motions[shaking["digest"]]).scaled(shaking["factor"])
-        outcome = _read_outputs(model(arguments))
+        outcome = _outcome_of(model(arguments))
     except BaseException as error:
         return _failure(error)
     if solver.failure and setup.recipe.check_convergence:
@@ -64,17 +64,11 @@ def _run_trial(model: FunctionModel | ScriptModel, setup: Setup, inputs: str, so
     return outcome
 
 
-def _read_outputs(returned: Mapping[Any, Any]) -> Outcome:
-    outputs = {}
-    for name, value in returned.items():
-        try:
-            number = math.nan if isinstance(value, str | bytes) else float(value)
-        except (TypeError, ValueError, OverflowError):
-            number = math.nan
-        if not math.isfinite(number):
-            return Outcome("invalid", message=f"output {name} is {value!r:.80}, not a finite number")
-        outputs[str(name)] = number
-    return Outcome("ok", outputs) if outputs else Outcome("invalid", message="the model returned no output")
+def _outcome_of(returned: Mapping[Any, Any]) -> Outcome:
+    try:
+        return Outcome("ok", read_outputs(returned))
+    except InvalidOutput as cause:
+        return Outcome("invalid", message=str(cause))
 
 
 def _failure(error: BaseException) -> Outcome:

@@ -65,7 +65,7 @@ def test_arguments_are_checked_before_any_trial(model, message):
         run(model)
 
 
-@pytest.mark.parametrize("returned", [None, "1.5", {}, {"y": [1, 2]}, {"y": float("inf")}])
+@pytest.mark.parametrize("returned", [None, "1.5", {}, {"y": [[1, 2]]}, {"y": float("inf")}])
 def test_what_is_not_a_number_is_refused(returned):
     with pytest.raises(fera.ModelError, match="mean point, invalid"):
         run(lambda a: returned)

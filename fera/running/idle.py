@@ -1,0 +1,57 @@
+"""Variables that seem to change no output of the model."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from fera.probability.arrays import Floats
+from fera.probability.space import Space
+from fera.trials.ledger import Trial
+
+Run = Callable[[Floats, Sequence[int]], list[Trial]]
+
+
+class IdleVariables:
+    """Watches the trials that move one variable alone, and those that move each furthest along with the rest."""
+
+    def __init__(self, space: Space) -> None:
+        self._space = space
+        self._changed: dict[int, bool] = {}
+        self._together: list[tuple[Floats, int, Trial]] = []
+
+    def note(self, x: Floats, shakings: Sequence[int], trials: list[Trial], run: Run) -> None:
+        means = self._space.means
+        moved = x != means
+        for row in np.flatnonzero(moved.sum(axis=1) == 1).tolist():
+            if not self._changed.get(column := int(moved[row].argmax())):
+                (at_mean,) = run(means[None], [shakings[row]])
+                self._changed[column] = trials[row].outcome.outputs != at_mean.outcome.outputs
+        if self.names and len(means) > 1:
+            rows = np.flatnonzero(moved.all(axis=1) & [trial.outcome.status == "ok" for trial in trials])
+            self._together += [(x[row], shakings[row], trials[row]) for row in rows.tolist()]
+
+    @property
+    def names(self) -> list[str]:
+        """Those that were moved alone, every member, and have not been seen to change an output."""
+        groups = self._space.groups
+        return [name for name, columns in groups.items() if not any(self._changed.get(c, True) for c in columns)]
+
+    @property
+    def moved_together(self) -> bool:
+        return bool(self._together)
+
+    def confirm(self, run: Run, budget: int) -> None:
+        """A variable may matter only along with others. So put it back to its mean where it went highest and lowest."""
+        if not self._together:
+            return
+        points = np.array([x for x, _, _ in self._together])
+        for name in self.names:
+            columns = self._space.groups[name]
+            ends = [points[:, columns].max(axis=1).argmax(), points[:, columns].min(axis=1).argmin()]
+            x = points[ends]
+            x[:, columns] = self._space.means[columns]
+            budget -= len(x)
+            before = [self._together[end] for end in ends]
+            after = run(x, [shaking for _, shaking, _ in before]) if budget >= 0 else []
+            if [trial.outcome.outputs for trial in after] != [trial.outcome.outputs for _, _, trial in before]:
+                self._changed[columns[0]] = True

@@ -1,0 +1,58 @@
+"""A study's limit states as the methods see them, once the model's outputs are known."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from fera.methods.problem import Limit, System
+from fera.study import Study
+from fera.study.formula import Formula, member_names
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What a limit state compares with its threshold: one of the `keys` for each member of the formula.
+
+    `worst` names the response that fera adds for the worst member, if the study has none of its own.
+    """
+
+    formula: Formula
+    keys: tuple[str, ...]
+    above: bool
+    worst: str = ""
+
+
+def quantities_of(study: Study, outputs: Mapping[str, int | None]) -> dict[str, Quantity]:
+    counts, quantities = study.member_counts(outputs), {}
+    own_responses = {"".join(text.split()) for text in study.responses.values()}
+    for name, state in study.limit_states.items():
+        if not (formula := state.formula):
+            continue
+        above = state.fails_below is None
+        extreme = "max" if above else "min"
+        # The largest of a model's members passes a limit when any does, and the members are the easier to learn.
+        inner = study.formulas.get(formula.text.strip(), formula).argument_of(extreme)
+        if inner and any(outputs.get(used) for used in inner.names):
+            formula = inner
+        keys = member_names(name, formula.count_members(counts))
+        if len(keys) > 1 and (taken := sorted(study.limit_states.keys() & keys)):
+            raise study.error(f"limit_states.{taken[0]}", f"a member of {name} has this name; rename it")
+        worst = f"{extreme}({formula.text.strip()})"
+        wanted = len(keys) > 1 and "".join(worst.split()) not in own_responses
+        quantities[name] = Quantity(formula, keys, above, worst if wanted else "")
+    return quantities
+
+
+def limits_of(study: Study, quantities: Mapping[str, Quantity]) -> dict[str, Limit | System]:
+    def limit(name: str) -> Limit | System:
+        state = study.limit_states[name]
+        if state.members:
+            return System(tuple(map(limit, state.members)), bool(state.any_of), state.members)
+        quantity = quantities[name]
+        members = tuple(Limit(key, state.threshold, quantity.above) for key in quantity.keys)
+        if len(members) == 1:
+            return members[0]
+        text = quantity.formula.text.strip()
+        names = member_names(text, len(members)) if text.isidentifier() else quantity.keys
+        return System(members, series=True, names=names, of_one_list=True)
+
+    return {name: limit(name) for name in study.limit_states}
