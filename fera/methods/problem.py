@@ -20,6 +20,13 @@ class Batch:
     responses: Mapping[str, Floats]
     quantities: Mapping[str, Floats]
 
+    def map(self, change: Callable[[Floats], Floats]) -> "Batch":
+        return Batch(*({key: change(y) for key, y in side.items()} for side in (self.responses, self.quantities)))
+
+    def followed_by(self, other: "Batch") -> "Batch":
+        sides = ((self.responses, other.responses), (self.quantities, other.quantities))
+        return Batch(*({key: np.concatenate([own[key], more[key]]) for key in own} for own, more in sides))
+
 
 @dataclass(frozen=True)
 class Limit:

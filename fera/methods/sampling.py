@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from scipy.special import ndtri
 
-from fera.methods.findings import EXCEEDANCE_LEVELS, Findings, LimitStateResult, ResponseResult
+from fera.methods.findings import Findings, LimitStateResult, ResponseResult
 from fera.methods.importance import FailureMoments
 from fera.methods.members import MemberShares
 from fera.methods.problem import Problem, Settings
+from fera.methods.statistics import Spread, sample_curve, with_curve
 from fera.probability.arrays import Floats
 from fera.probability.intervals import binomial_interval
 from fera.probability.space import Space
@@ -18,6 +19,7 @@ from fera.probability.space import Space
 _BLOCK_NUMBERS = 1 << 18  # small enough to stay in the processor's cache
 _FIRST_BLOCK = 500
 _KEPT_FOR_CURVE = 1_000_000
+_LEAST_BEYOND = 5  # samples beyond the curve's last point
 
 Draw = Callable[[np.random.Generator, int, int], Floats]
 
@@ -65,7 +67,7 @@ def _sample(problem: Problem, settings: Settings, method: str, draw: Draw) -> Fi
         if not settings.samples and all(tally.error() <= settings.target_cov for tally in tallies.values()):
             break
     return Findings(
-        {name: moments[name].result(float(at_mean[name][0]), drawn) for name in moments},
+        {name: moments[name].result(float(at_mean[name][0]), drawn, settings.target_cov) for name in moments},
         {name: tally.result(method, settings.target_cov, space) for name, tally in tallies.items()},
     )
 
@@ -93,20 +95,26 @@ class Moments:
         self.mean += shift * share
         self.count += len(values)
 
-    def result(self, nominal: float, drawn: int) -> ResponseResult:
-        at_mean = nominal if math.isfinite(nominal) else None
+    def result(self, nominal: float, drawn: int, target_cov: float) -> ResponseResult:
         missing = f"{drawn - self.count} of {drawn} samples gave no value and are left out of the statistics"
-        message = missing if self.count < drawn else ""
-        if not self.count:
-            return ResponseResult(nominal=at_mean, message=message)
-        ordered = np.sort(np.concatenate(self.kept))
-        std = math.sqrt(self.squares / (self.count - 1)) if self.count > 1 else None
-        if std is not None and ordered[0] == ordered[-1] and std <= 1e-14 * abs(self.mean):
-            return ResponseResult(nominal=at_mean, mean=ordered[0], std=0.0, form="constant", message=message)
-        levels = EXCEEDANCE_LEVELS[np.minimum(EXCEEDANCE_LEVELS, 1 - EXCEEDANCE_LEVELS) * len(ordered) >= 5]
-        quantiles = ordered[((1 - levels) * len(ordered)).astype(int)]
-        curve = tuple(zip(quantiles, levels, strict=True))
-        return ResponseResult(nominal=at_mean, mean=self.mean, std=std, exceedance=curve, message=message)
+        response = ResponseResult(
+            nominal=nominal if math.isfinite(nominal) else None,
+            mean=self.mean if self.count else None,
+            status="unresolved",
+            message=missing if self.count < drawn else "",
+        )
+        if self.count < 2:
+            return response
+        ordered, std = np.sort(np.concatenate(self.kept)), math.sqrt(self.squares / (self.count - 1))
+        if ordered[0] == ordered[-1] and std <= 1e-14 * abs(self.mean):
+            response = replace(response, form="constant")
+            spread = Spread(ordered[0], 0.0, 0.0, 0.0, self.count)
+        else:
+            response = with_curve(response, sample_curve(ordered, _LEAST_BEYOND))
+            std_error = Spread.of(ordered).std_error * math.sqrt(len(ordered) / self.count)
+            spread = Spread(self.mean, std, self.count**-0.5, std_error, self.count)
+        response = spread.applied_to(response, target_cov)
+        return response if self.count == drawn else replace(response, status="unresolved")
 
 
 @dataclass

@@ -61,7 +61,7 @@ def subset(problem: Problem, settings: Settings) -> Findings:
         if not pending or size > affordable or affordable < 100:
             break
     return Findings(
-        {name: moments[name].result(float(at_mean[name][0]), drawn) for name in moments},
+        {name: moments[name].result(float(at_mean[name][0]), drawn, settings.target_cov) for name in moments},
         {name: pool.result(settings.target_cov, space) for name, pool in pools.items()},
     )
 

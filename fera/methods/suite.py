@@ -3,20 +3,21 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from operator import itemgetter
 
 import numpy as np
 
 from fera.methods import method_named
-from fera.methods.findings import Findings, LimitStateResult, ResponseResult
-from fera.methods.grid import Grid, build_grid
-from fera.methods.mdrm import read_grid
+from fera.methods.findings import Findings, LimitStateResult, ResponseResult, Status
+from fera.methods.grid import build_grid
+from fera.methods.mdrm import overshoot_warnings, read_grid
 from fera.methods.problem import Batch, Limit, Settings, SuiteProblem
 from fera.methods.scatter import scatter_estimate
-from fera.probability.arrays import Floats
 
 # Quantities ride along as responses under this prefix, which no name can have, so that every method
 # reports their moments.
 _QUANTITY = "\0"
+_BY_TRUST: tuple[Status, ...] = ("unresolved", "approximate", "converged")
 
 
 def over_suite(method: str, suite: SuiteProblem, settings: Settings) -> tuple[Findings, list[Findings]]:
@@ -24,29 +25,49 @@ def over_suite(method: str, suite: SuiteProblem, settings: Settings) -> tuple[Fi
     if suite.count == 1:
         only = method_named(method)(suite.motion(0), settings)
         return only, [only]
-    suite = _with_quantities(suite)
-    checked: dict[str, LimitStateResult] = {}
-    if method in ("auto", "mdrm"):
-        grid = build_grid(suite.space, settings.points)
-        if method == "auto" and suite.limits and suite.count * len(grid.x) > settings.max_trials:
-            from fera.methods.auto.method import too_dear
-
-            refusal = too_dear(suite.limits, suite.count * len(grid.x), suite.count * grid.size)
-            return refusal, [refusal] * suite.count
-        each, batch = _run_grids(suite, settings, grid)
-        if method == "auto":
-            from fera.methods.auto.suite import auto_over_suite
-
-            checked, each = auto_over_suite(suite, settings, grid, batch, each)
+    if method == "auto":
+        return _by_auto(suite, settings)
+    riding = _with_quantities(suite)
+    if method == "mdrm":
+        grid, count = build_grid(suite.space, settings.points), suite.count
+        batch = riding.evaluate(np.tile(grid.x, (count, 1)), np.repeat(range(count), len(grid.x)).tolist())
+        by_motion = batch.map(lambda values: values.reshape(count, -1))
+        grids = (by_motion.map(itemgetter(motion)) for motion in range(count))
+        each = [read_grid(suite.motion(m), settings, grid, own) for m, own in enumerate(grids)]
     else:
         # Each motion gets random numbers of its own, so that their errors average out.
         seeds = np.random.SeedSequence(settings.seed).generate_state(suite.count).tolist()
         share = replace(settings, max_trials=max(2, settings.max_trials // suite.count))
-        each = [method_named(method)(suite.motion(m), replace(share, seed=seed)) for m, seed in enumerate(seeds)]
+        each = [method_named(method)(riding.motion(m), replace(share, seed=seed)) for m, seed in enumerate(seeds)]
+    whole, each = _combined(suite, each, settings.target_cov)
+    return replace(whole, warnings=overshoot_warnings(each)), each
+
+
+def _by_auto(suite: SuiteProblem, settings: Settings) -> tuple[Findings, list[Findings]]:
+    from fera.methods.auto.method import over_budget
+    from fera.methods.auto.screening import run_screened
+    from fera.methods.auto.suite import auto_over_suite
+
+    grid = build_grid(suite.space, settings.points)
+    if suite.limits and suite.count * len(grid.x) > settings.max_trials:
+        refusal = over_budget(suite.limits, suite.count * len(grid.x), suite.count * grid.size)
+        return refusal, [refusal] * suite.count
+    screened, batch = run_screened(grid, suite.count, suite.evaluate)
+    grids = (_riding(screened.batch_of(motion, batch)) for motion in range(suite.count))
+    each = [read_grid(suite.motion(motion), settings, grid, own) for motion, own in enumerate(grids)]
+    by_mdrm, each = _combined(suite, each, settings.target_cov)
+    whole, each = auto_over_suite(suite, settings, screened, batch, by_mdrm, each)
+    scatters = {name: state.record_scatter for name, state in by_mdrm.limit_states.items()}
+    states = {name: replace(state, record_scatter=scatters[name]) for name, state in whole.limit_states.items()}
+    return replace(whole, limit_states=states), each
+
+
+def _combined(suite: SuiteProblem, each: Sequence[Findings], target_cov: float) -> tuple[Findings, list[Findings]]:
+    """The suite's findings from those of each motion, which then lose the quantities that rode along."""
     states = {}
     for name, limit in suite.limits.items():
         own = [findings.limit_states[name] for findings in each]
-        states[name] = state = checked.get(name) or average(own, settings.target_cov)
+        states[name] = state = average(own, target_cov)
         if isinstance(limit, Limit):
             quantities = [findings.responses[_QUANTITY + limit.key] for findings in each]
             states[name] = replace(state, record_scatter=scatter_estimate(limit, quantities, own))
@@ -57,23 +78,12 @@ def over_suite(method: str, suite: SuiteProblem, settings: Settings) -> tuple[Fi
 
 
 def _with_quantities(suite: SuiteProblem) -> SuiteProblem:
-    def evaluate(x: Floats, motions: Sequence[int]) -> Batch:
-        batch = suite.evaluate(x, motions)
-        finite = {_QUANTITY + key: np.where(np.isinf(q), np.nan, q) for key, q in batch.quantities.items()}
-        return Batch({**batch.responses, **finite}, batch.quantities)
-
-    return replace(suite, evaluate=evaluate)
+    return replace(suite, evaluate=lambda x, motions: _riding(suite.evaluate(x, motions)))
 
 
-def _run_grids(suite: SuiteProblem, settings: Settings, grid: Grid) -> tuple[list[Findings], Batch]:
-    size = len(grid.x)
-    batch = suite.evaluate(np.tile(grid.x, (suite.count, 1)), np.repeat(range(suite.count), size).tolist())
-
-    def part(motion: int) -> Batch:
-        rows = slice(motion * size, (motion + 1) * size)
-        return Batch(*({key: v[rows] for key, v in side.items()} for side in (batch.responses, batch.quantities)))
-
-    return [read_grid(suite.motion(m), settings, grid, part(m)) for m in range(suite.count)], batch
+def _riding(batch: Batch) -> Batch:
+    finite = {_QUANTITY + key: np.where(np.isinf(q), np.nan, q) for key, q in batch.quantities.items()}
+    return Batch({**batch.responses, **finite}, batch.quantities)
 
 
 def mean_of(values: Sequence[float | None]) -> float | None:
@@ -129,8 +139,9 @@ def _pooled(responses: Sequence[ResponseResult]) -> ResponseResult:
     within = mean_of([None if r.std is None else r.std**2 for r in responses])
     troubled = [response.message for response in responses if response.message]
     message = f"for {len(troubled)} of {len(responses)} motions, such as: {troubled[0]}" if troubled else ""
+    status = next((s for s in _BY_TRUST if any(response.status == s for response in responses)), None)
     if mean is None or within is None:
-        return ResponseResult(nominal=nominal, message=message)
+        return ResponseResult(nominal=nominal, status=status, message=message)
     between = float(np.var([response.mean or 0.0 for response in responses]))
     variance = within + between
 
@@ -143,11 +154,12 @@ def _pooled(responses: Sequence[ResponseResult]) -> ResponseResult:
         }
 
     if not variance:
-        return ResponseResult(nominal=nominal, mean=mean, std=0.0, form="constant", message=message)
+        return ResponseResult(nominal=nominal, mean=mean, std=0.0, status=status, form="constant", message=message)
     return ResponseResult(
         nominal=nominal,
         mean=mean,
         std=math.sqrt(variance),
+        status=status,
         record_share=between / variance,
         sensitivity=shares("sensitivity"),
         group_sensitivity=shares("group_sensitivity"),

@@ -14,12 +14,7 @@ class CutSplines:
     """Natural cubic splines through `terms`, of shape (n, L), at the Gauss-Hermite nodes; straight beyond."""
 
     def __init__(self, terms: Floats) -> None:
-        self._nodes = nodes = gauss_hermite(terms.shape[1])[0]
-        # A natural spline is a line plus cubes |u - node|^3 whose own sum grows no faster than a line.
-        line = np.column_stack([np.ones(len(nodes)), nodes])
-        system = np.block([[np.abs(nodes[:, None] - nodes) ** 3, line], [line.T, np.zeros((2, 2))]])
-        solved = np.linalg.solve(system, np.vstack([terms.T, np.zeros((2, len(terms)))]))
-        self._cubes, self._offsets, self._slopes = solved[:-2], solved[-2], solved[-1]
+        self._nodes, self._cubes, self._offsets, self._slopes = _natural_splines(terms.T)
 
     def __call__(self, u: Floats) -> Floats:
         """The terms at points of shape (N, n)."""
@@ -66,6 +61,33 @@ class CutSplines:
         beyond = np.clip((values - level) / step + 0.5, 0, 1) * np.exp(-low * np.maximum(values - level, -step))
         tail = np.fft.fftshift(np.fft.irfft(spectrum)) @ beyond
         return float(np.clip(tail * np.exp(log_scale - low * level), 0, 1))
+
+
+class CutSums:
+    """The `nominals` of m quantities plus the sums of their splines, through `terms` of shape (n, L, m)."""
+
+    def __init__(self, nominals: Floats, terms: Floats) -> None:
+        self._columns = np.flatnonzero(terms.any(axis=(1, 2)))
+        self._nodes, self._cubes, offsets, self._slopes = _natural_splines(terms[self._columns].swapaxes(0, 1))
+        self._constants = nominals + offsets.sum(axis=0)
+
+    def __call__(self, u: Floats) -> Floats:
+        """Of shape (N, m)."""
+        u = u[:, self._columns]
+        values = self._constants + u @ self._slopes
+        for node, cube in zip(self._nodes, self._cubes, strict=True):
+            gap = np.abs(u - node)
+            values += gap * gap * gap @ cube
+        return np.asarray(values)
+
+
+def _natural_splines(values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    """Through values at the nodes along the first axis: a line, plus cubes |u - node|^3 whose sum grows no faster."""
+    nodes = gauss_hermite(len(values))[0]
+    line = np.column_stack([np.ones(len(nodes)), nodes])
+    system = np.block([[np.abs(nodes[:, None] - nodes) ** 3, line], [line.T, np.zeros((2, 2))]])
+    solved = np.tensordot(np.linalg.inv(system)[:, : len(nodes)], values, axes=1)
+    return nodes, solved[:-2], solved[-2], solved[-1]
 
 
 def _binned(places: Floats, masses: Floats) -> Floats:

@@ -28,21 +28,24 @@ class Explorer:
         self._walkers = np.zeros((0, n))
         self.frontier: list[Floats] = []
 
-    def explore(self, score: Score, known: Floats, anchors: Sequence[Floats] = ()) -> list[Component]:
-        """`known` points may fail. `anchors` are to be covered whatever the score says of them."""
+    def explore(
+        self, score: Score, known: Floats, found: Sequence[Floats] = (), modes: Sequence[Component] = ()
+    ) -> list[Component]:
+        """`known` points may fail. Those `found` are covered whatever the score says, and so are the `modes`."""
         n, rng = self._n, self._rng
         origin = np.zeros((1, n))
         general = [
             Component(0.08, origin, local=False),
             Component(0.07, origin, 1 + 5 / np.sqrt(n), local=False),
         ]
-        if len(anchors):
-            general.append(Component(0.15, np.array(anchors)))
+        if len(found):
+            general.append(Component(0.15, np.array(found)))
+        general += shared(modes, 0.15)
         walkers = self._walk(score, known)
         if not len(walkers):
             return general
         local = self._cover(score, walkers, np.ones(len(walkers)))
-        scouts = shared(local, 0.15)
+        scouts, local = shared(local, 0.15), [*local, *modes]
         for _ in range(2):
             sample = draw([*general, *scouts, *shared(local, 0.7)], rng, 2500 * self._effort + 20 * n)
             failing = score(sample.u) < 0

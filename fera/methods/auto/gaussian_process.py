@@ -5,7 +5,6 @@ variable and a few free directions, since a mode of failure often depends on one
 variables. All parameters maximise the marginal likelihood, under weak priors.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -24,6 +23,8 @@ _CROSS, _MATERN, _NOISE = 4, 5, 6
 _CONSTANT = 10.0
 _JITTER = 1e-10
 _BLOCK = 1 << 17
+# Each tuning goes on from the last, so a few steps will do; half as many where they are dear, or have less to find.
+_TUNING_STEPS, _CHEAP_POINTS = 40, 200
 
 
 @dataclass(frozen=True)
@@ -51,11 +52,15 @@ class Inputs:
         cuts = self.cuts
         return np.column_stack([cuts.sum(axis=1), cuts.min(axis=1, initial=0), cuts.max(axis=1, initial=0)])
 
-    @property
-    def remoteness(self) -> Floats:
-        """Zero up to the radius at which failures are found, and growing beyond."""
-        n = self.u.shape[1]
-        return np.asarray(np.maximum((self.u**2).sum(axis=1) / (n + 2 * np.sqrt(2 * n) + 16) - 1, 0) ** 2)
+
+def bare(u: Floats) -> Inputs:
+    return Inputs(u, u[:, :0])
+
+
+def remoteness(u: Floats) -> Floats:
+    """Zero up to the radius at which failures are found, and growing beyond."""
+    n = u.shape[1]
+    return np.asarray(np.maximum((u**2).sum(axis=1) / (n + 2 * np.sqrt(2 * n) + 16) - 1, 0) ** 2)
 
 
 @dataclass(frozen=True)
@@ -142,7 +147,7 @@ def _cross(a: Floats, b: Floats) -> Floats:
 
 
 def _noise_shapes(inputs: Inputs) -> Floats:
-    return np.array([np.ones(len(inputs.u)), inputs.remoteness])
+    return np.array([np.ones(len(inputs.u)), remoteness(inputs.u)])
 
 
 def _inverse_factor(matrix: Floats) -> Floats:
@@ -156,7 +161,7 @@ def _inverse_factor(matrix: Floats) -> Floats:
 
 
 def tune(
-    kernel: Kernel, inputs: Inputs, y: Floats, steps: int, known_noise: Floats | float = 0.0
+    kernel: Kernel, inputs: Inputs, y: Floats, steps: int | None = None, known_noise: Floats | float = 0.0
 ) -> tuple[Kernel, float]:
     """A better kernel, and its log posterior."""
     inputs = kernel.view(inputs)
@@ -196,6 +201,7 @@ def tune(
         return value, np.concatenate(gradient)
 
     start = kernel.pack()
+    steps = steps or (_TUNING_STEPS if size < _CHEAP_POINTS else _TUNING_STEPS // 2) // (1 if kernel.flexible else 2)
     bounds = [(-17.0, 6.0)] * _VARIANCES + [(-9.0, 2.0)] * (n + 1) + [(-99.0, 99.0)] * kernel.directions.size
     options = {"maxfun": steps, "maxiter": steps, "ftol": 1e-4}
     found = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
@@ -237,7 +243,7 @@ class GaussianProcess:
         v, n = self._variances, inputs.u.shape[1]
         prior = (self._scaled_features(inputs) ** 2).sum(axis=1) + v[_MATERN]
         prior += v[_CROSS] * ((inputs.u**2).sum(axis=1) / (3 * n)) ** 2
-        noise = v[_NOISE] + v[-1] * inputs.remoteness
+        noise = v[_NOISE] + v[-1] * remoteness(inputs.u)
         return np.concatenate(means), np.sqrt(np.maximum(prior - np.concatenate(explained), 0) + noise)
 
     def _scaled_features(self, inputs: Inputs) -> Floats:
@@ -250,24 +256,3 @@ class GaussianProcess:
         covariance += self._scaled_features(inputs) @ self._features.T
         covariance += _cross(inputs.u * np.sqrt(self._variances[_CROSS]), self._u)
         return covariance
-
-
-class Blend:
-    """A weighted mean of posteriors. Where they disagree, its standard deviation shows it."""
-
-    def __init__(self, processes: Sequence[GaussianProcess], weights: Floats) -> None:
-        kept = weights > 0.1 * weights.sum()
-        self._processes = [process for process, keep in zip(processes, kept, strict=True) if keep]
-        self._weights = weights[kept] / weights[kept].sum()
-        self.left_out, self.left_out_std = self._blend([(p.left_out, p.left_out_std) for p in self._processes])
-
-    def mean(self, inputs: Inputs) -> Floats:
-        return np.asarray(self._weights @ [process.mean(inputs) for process in self._processes])
-
-    def mean_and_std(self, inputs: Inputs) -> tuple[Floats, Floats]:
-        return self._blend([process.mean_and_std(inputs) for process in self._processes])
-
-    def _blend(self, predictions: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
-        means, stds = np.array(predictions).swapaxes(0, 1)
-        mean = self._weights @ means
-        return mean, np.sqrt(self._weights @ (stds**2 + (means - mean) ** 2))

@@ -12,7 +12,8 @@ _NARROWEST = 0.5  # variance; below this the weights could have infinite varianc
 
 @dataclass(frozen=True)
 class Component:
-    """An even mixture of normals at the `means`, with variance `bulk` but for `variances` along the `axes`.
+    """A mixture of normals at the `means`, even or by their `odds`, with variance `bulk` but for `variances` along
+    the `axes`.
 
     `local` tells one that was placed on a failure region from one that covers the space.
     """
@@ -23,10 +24,11 @@ class Component:
     axes: Floats | None = None
     variances: Floats | None = None
     local: bool = True
+    odds: Floats | None = None
 
     def draw(self, rng: np.random.Generator, size: int) -> Floats:
         noise = rng.standard_normal((size, self.means.shape[1]))
-        u = noise * np.sqrt(self.bulk) + self.means[rng.integers(len(self.means), size=size)]
+        u = noise * np.sqrt(self.bulk) + self.means[rng.choice(len(self.means), size, p=self.odds)]
         if self.axes is not None and self.variances is not None:
             u += (noise @ self.axes * (np.sqrt(self.variances) - np.sqrt(self.bulk))) @ self.axes.T
         return np.asarray(u)
@@ -40,11 +42,11 @@ class Component:
             change = along**2 @ (1 / self.bulk - 1 / self.variances) - np.log(self.variances / self.bulk).sum()
             logs += change[:, None] / 2
         ratios = np.exp(np.clip(logs, -300, 300, out=logs), out=logs)
-        return np.asarray(ratios[:, 0] if len(self.means) == 1 else ratios.mean(axis=1))
+        return np.asarray(ratios @ (np.full(len(self.means), 1 / len(self.means)) if self.odds is None else self.odds))
 
 
 @dataclass(frozen=True)
-class Sample:
+class Points:
     """Weighted points: the probability of a region is the sum of the weights in it."""
 
     u: Floats
@@ -52,13 +54,13 @@ class Sample:
     local: Flags
 
 
-def draw(components: Sequence[Component], rng: np.random.Generator, size: int) -> Sample:
+def draw(components: Sequence[Component], rng: np.random.Generator, size: int) -> Points:
     total = sum(component.share for component in components)
     counts = [round(size * component.share / total) for component in components]
     u = np.vstack([component.draw(rng, count) for component, count in zip(components, counts, strict=True)])
     squares = (u**2).sum(axis=1)
     density = sum(count * part.ratio(u, squares) for part, count in zip(components, counts, strict=True) if count)
-    return Sample(u, 1 / np.asarray(density), np.repeat([part.local for part in components], counts))
+    return Points(u, 1 / np.asarray(density), np.repeat([part.local for part in components], counts))
 
 
 def shared(components: Sequence[Component], share: float) -> list[Component]:

@@ -1,41 +1,65 @@
-"""Weighted candidates for trials, with the surrogate's opinion of each, and the estimate that corrects it."""
+"""Weighted candidates for trials, with the surrogate's opinion of each."""
 
-import math
-from dataclasses import dataclass, field
+from collections.abc import Sequence
 
 import numpy as np
+from scipy.special import ndtr
 
 from fera.methods.auto.calibration import Prediction
-from fera.methods.auto.mixture import Sample
-from fera.probability.arrays import Flags, Floats, Indices
+from fera.methods.auto.mixture import Component, Points, draw, shared
+from fera.methods.auto.surrogate import Surrogate
+from fera.probability.arrays import Indices
 
 # Of the correcting trials: where the surrogate has doubts, just outside its failure region, and all around it.
 _SHARES = np.array([0.75, 0.15, 0.1])
 _LEAST_DOUBT = 0.02
-# The surrogate's own forecast of the variance counts as this many trials.
-_FORECAST_WEIGHT = 30
+_SHELL = 50  # its outer edge, in multiples of pf
+# A candidate less likely to fail than this is guessed to be safe.
+_LEAST_GUESS = 0.1
+# For each candidate near failure, this many are drawn from the body of the distribution, half of them a little wider.
+_BODY_DRAWS, _WIDER = 3, 1.6
+# Of those, this many with the lowest margins are all kept, and ever fewer beyond, down to this share.
+_BODY_KEPT, _LEAST_KEPT = 200, 0.02
+# Beyond this many variables a surrogate has no fine detail for them to find.
+_DETAILED_VARIABLES = 20
+
+
+def candidates(density: Sequence[Component], surrogate: Surrogate, size: int, rng: np.random.Generator) -> Points:
+    """From the density, and from the body of the distribution where the surrogate dips, thinned by Russian roulette."""
+    if (n := density[0].means.shape[1]) > _DETAILED_VARIABLES:
+        return draw(density, rng, size)
+    body = [Component(_BODY_DRAWS / 2, np.zeros((1, n)), bulk, local=False) for bulk in (1.0, _WIDER)]
+    points = draw([*shared(density, 1), *body], rng, size * (1 + _BODY_DRAWS))
+    chances, plain = np.ones(len(points.u)), np.flatnonzero(~points.local)
+    margins = surrogate.mean(points.u[plain])
+    safe = plain[np.argsort(margins)][np.count_nonzero(margins < 0) :]
+    chances[safe] = np.clip(_BODY_KEPT / np.arange(1, len(safe) + 1), _LEAST_KEPT, 1)
+    kept = rng.random(len(chances)) < chances
+    return Points(points.u[kept], points.weights[kept] / chances[kept], points.local[kept])
 
 
 class Pool:
     """`p` is the chance that a candidate fails, `guess` the control variate, `odds` its chance to be drawn.
 
-    `evidence` is a pf that real trials have shown, which may be more than the surrogate sees.
+    The surrogate's errors are `caution` times what it claims. `evidence` is a pf that real trials have shown,
+    which may be more than the surrogate sees.
     """
 
-    def __init__(self, sample: Sample, prediction: Prediction, caution: float, evidence: float) -> None:
+    def __init__(self, points: Points, prediction: Prediction, caution: float, evidence: float) -> None:
         order = np.argsort(prediction.score)
-        self.u, self.weights, self.local = sample.u[order], sample.weights[order], sample.local[order]
+        self.u, self.weights, self.local = points.u[order], points.weights[order], points.local[order]
         self.prediction = prediction[order]
         self.failing = self.prediction.mean < 0
         self.pf = float(self.weights @ self.failing)
-        # Multiples of pf out from the failure region. The body of the distribution is so much likelier than
-        # the tail that the slightest doubt about it would swallow every trial; the probes attend to that.
-        self._rank = np.maximum(np.cumsum(self.weights) / max(self.pf, evidence, 1e-300), 1.0).clip(max=1e30)
+        # Multiples of pf out from the failure region. The body of the distribution is so much likelier than the tail
+        # that heavy-tailed doubts about it would swallow every trial. There the surrogate's normal errors count.
+        rank = np.maximum(np.cumsum(self.weights) / max(self.pf, evidence, 1e-300), 1.0).clip(max=1e30)
         self.doubt = np.maximum(self.prediction.failure_chance(caution), 1e-90)
-        self.p = np.where(self.failing, self.doubt, np.minimum(self.doubt, 0.5 * self._rank**-3.0))
-        self.guess = np.where(self.p > 0.1, self.p, 0.0)
+        normal = ndtr(-self.prediction.score / max(caution, 1.0)) * ~self.prediction.sign_only
+        self.p = np.where(self.failing, self.doubt, np.maximum(np.minimum(self.doubt, 0.5 * rank**-3.0), normal))
+        self.guess = np.where(self.p > _LEAST_GUESS, self.p, 0.0)
         informed = self.weights * np.sqrt(self.p * (1 - self.p + _LEAST_DOUBT))
-        shell = self.weights * ~self.failing * self._rank**-1.5 * (self._rank < 50)
+        shell = self.weights * ~self.failing * rank**-1.5 * (rank < _SHELL)
         parts = np.array([informed, shell, ~self.failing & self.local])
         present = parts.sum(axis=1) > 0
         self.odds = (parts[present] * (_SHARES[present] / parts[present].sum(axis=1))[:, None]).max(axis=0)
@@ -57,47 +81,10 @@ class Pool:
         return float(self.weights**2 @ (errors / np.maximum(self.odds, 1e-300)))
 
     def trials_needed(self, cov: float) -> float:
-        return self.forecast / (cov * self.expected) ** 2
+        """Doubts that the trials may not bear out add to the variance, but not to the pf that it is measured by."""
+        return self.forecast / (cov * min(self.expected, max(2 * self.pf, self.expected / 10))) ** 2
 
     def draw(self, size: int, rng: np.random.Generator) -> Indices:
         """Systematic sampling along the surrogate's ranking, which is no worse than independent draws."""
         ticks = (np.arange(size) + rng.random()) / size
         return np.minimum(np.searchsorted(np.cumsum(self.odds), ticks), len(self.odds) - 1)
-
-
-@dataclass
-class Correction:
-    """pf = sum(w guess) + mean((failed - guess) w / odds), which is unbiased whatever the surrogate says.
-
-    Trials without an answer count as safe in `low` and as failed in `high`.
-    """
-
-    pool: Pool
-    picks: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
-    margins: Floats = field(default_factory=lambda: np.zeros(0))
-
-    def add(self, picks: Indices, margins: Floats) -> None:
-        self.picks, self.margins = np.append(self.picks, picks), np.append(self.margins, margins)
-
-    @property
-    def low(self) -> tuple[float, float]:
-        return self._estimate(self.margins < 0)
-
-    @property
-    def high(self) -> tuple[float, float]:
-        return self._estimate(~(self.margins >= 0))
-
-    @property
-    def cov(self) -> float:
-        pf, std = self.high
-        return std / pf if pf > 0 else math.inf
-
-    def _estimate(self, failed: Flags) -> tuple[float, float]:
-        pool, count = self.pool, len(self.picks)
-        terms = (failed - pool.guess[self.picks]) * pool.weights[self.picks] / pool.odds[self.picks]
-        seen = float(np.mean(terms**2))
-        variance = max(seen, (count * seen + _FORECAST_WEIGHT * pool.forecast) / (count + _FORECAST_WEIGHT))
-        # Mistakes that were not seen are always possible, so seeing none never gives an interval of no width.
-        unseen = pool.expected**2 * ((_SHARES[0] * count) ** -2 + 0.06 / count)
-        pf = float(pool.weights @ pool.guess + terms.mean())
-        return min(max(pf, 0.0), 1.0), math.sqrt(variance / count + unseen + pool.own_variance)

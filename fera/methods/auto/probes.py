@@ -1,18 +1,68 @@
-"""Trials that look for failure where none is expected, and that follow it when it is found."""
+"""Trials that look for failure where none is expected."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable
 
 import numpy as np
 from scipy.special import betaincinv, ndtri
 
-from fera.methods.auto.explorer import REACH
-from fera.probability.arrays import Flags, Floats, Indices
+from fera.methods.auto.explorer import FLOOR, REACH
+from fera.methods.auto.trials import Purpose
+from fera.methods.auto.view import View
+from fera.methods.problem import Limit, System
+from fera.probability.arrays import Flags, Floats
 
 # The chance that one probe lands beyond a plane that is as near as the known failures.
 _HIT_CHANCE = 0.10
-_GENERATIONS = 6
 # Up to this many variables trials can fill the space, and the surrogate can carry a far failure inwards.
 FEW_VARIABLES = 5
+# The first probes go out before anything but M-DRM has spoken of pf, so they keep to the usual range of it.
+_USUAL_PF = (1e-5, 1e-3)
+# A probe counts as far if it was spread over this share of the radius that pf now asks for.
+_FAR = 0.85
+_NOT_WORTH_A_ROUND = 3
+# With nothing but one value to go by, this many sets of probes go ever further out before giving up.
+_FLAT_SETS = 6
+
+
+class Probes:
+    """Those of every search count for each."""
+
+    def __init__(self, view: View, rng: np.random.Generator) -> None:
+        self._view, self._rng, self._n = view, rng, view.dimensions
+
+    def open(self, guess: float) -> None:
+        """Nearly half of them go first, so that the surrogate starts with a view of the tails."""
+        if (count := min(10 + 2 * self._n, 40) - np.count_nonzero(self._view.trials.reach)) > 0:
+            self.add(int(count), float(np.clip(guess, *_USUAL_PF)))
+
+    def find_a_change(self, limit: Limit | System) -> bool:
+        """Probe ever further while every trial has given the same safe margin. False if none ever differs."""
+
+        def changes() -> bool:
+            margins = limit.margin(self._view.trials.batch)
+            return not (margins == margins[0]).all() or margins[0] < 0
+
+        for pf in np.geomspace(1e-4, FLOOR, _FLAT_SETS + 1)[:-1]:
+            if not changes() and self._view.trials.reach.max() <= probe_radius(self._n, pf):
+                self.add(probe_count(self._n), pf)
+        return changes()
+
+    def missing(self, pf: float, discovery: int) -> int:
+        """Where one hidden failure was found there may be more, so half of them must come after the `discovery`."""
+        reach, count = self._view.trials.reach, probe_count(self._n)
+        far = count * (1 if self._n <= 3 else 2 if self._n <= FEW_VARIABLES else 3) // 4
+        far -= np.count_nonzero(reach > _FAR * probe_radius(self._n, max(pf, FLOOR)))
+        since = count // 2 - np.count_nonzero(reach[discovery:]) if discovery else 0
+        missing = int(max(count - np.count_nonzero(reach), far, since))
+        return missing if missing > _NOT_WORTH_A_ROUND else 0
+
+    def add(self, count: int, pf: float, margin: Callable[[Floats], Floats] | None = None) -> None:
+        """Given a surrogate's `margin`, they go where it says that all is safe."""
+        radius, u = probe_radius(self._n, max(pf, FLOOR)), self._view.u
+        # In many dimensions, keeping away from all trials would shun the very directions that led near failure.
+        taken = u[:1] if self._n > FEW_VARIABLES else u
+        allowed = (lambda points: margin(points) > 0) if margin else None
+        self._view.run(spread(count, radius, taken, self._rng, allowed), Purpose.PROBE, radius)
 
 
 def probe_count(n: int) -> int:
@@ -61,91 +111,3 @@ def spread(
         picks.append(candidates[np.argmax(gaps * inner if turn % 4 == 3 and inner.any() else gaps)])
         gaps = np.minimum(gaps, squares - 2 * candidates @ picks[-1] + picks[-1] @ picks[-1])
     return np.array(picks)
-
-
-class Follower:
-    """Walks from a surprising trial towards the likeliest failure of its kind, by real trials alone.
-
-    With a slope to follow it takes the steps of Hasofer and Lind. Where the response jumps or gives no value,
-    it takes the limit's normal from which of a set of orthogonal moves fail.
-    """
-
-    def __init__(self, margins: Callable[[Indices], Floats], start: Floats, value: float, rng: np.random.Generator):
-        self._margins, self._rng = margins, rng
-        self.point, self.value = start, value
-        self._plateaus: set[float] = set()
-
-    @property
-    def failing(self) -> bool:
-        return not self.value >= 0
-
-    @property
-    def radius(self) -> float:
-        return float(np.linalg.norm(self.point))
-
-    def follow(self, near: float, enough: Callable[[Floats], bool]) -> Generator[Floats, Indices, None]:
-        """`near` is the radius of the known failures. Stops when it gains little, or `enough` says so."""
-        n = len(self.point)
-        if self.failing:
-            ranks = np.argsort(np.argsort(-np.abs(self.point)))
-            sparse = [self.point * (ranks < 2**k) for k in range(n.bit_length() - 1)] if n > 3 else []
-            yield from self._try(np.array([*sparse, *np.outer([1.05, 0.8, 0.6], self.point)]))
-            if self._jumps():
-                yield from self._shorten()
-        heading = np.zeros(n)
-        for _ in range(_GENERATIONS):
-            if self.failing and enough(self.point):
-                return
-            before = (self.failing, self.radius, self.value)
-            if self._jumps():
-                moves = np.sqrt(n) * 0.7 * np.linalg.qr(self._rng.standard_normal((n, n)))[0]
-                fails = ~((yield from self._values(self.point + moves)) >= 0)
-                heading += (fails - (fails.mean() if n > 4 else 0.5)) @ moves
-                target = _unit(heading) * min(0.85 * self.radius, near + 2)
-            else:
-                slope = ((yield from self._values(self.point + 0.25 * np.eye(n))) - self.value) / 0.25
-                slope[~np.isfinite(slope)] = 0
-                if not slope.any():
-                    return
-                target = slope * (slope @ self.point - self.value) / (slope @ slope) - 0.2 * _unit(slope)
-                if not self.failing:  # first go downhill from here
-                    step = -slope * self.value / (slope @ slope)
-                    yield from self._try(self.point + np.outer([0.7, 1.2, 1.8], step))
-            way = np.outer([1, 0.7, 0.4], target - self.point)
-            yield from self._try(np.vstack([1.25 * target, self.point + way]))
-            if self._jumps():
-                yield from self._shorten()
-            gained = self.radius < 0.92 * before[1] if before[0] else self.failing or self.value < 0.6 * before[2]
-            if not gained or (self.failing and self.radius < near + 0.5):
-                return
-
-    def _jumps(self) -> bool:
-        return self.failing and (not np.isfinite(self.value) or self.value in self._plateaus)
-
-    def _shorten(self) -> Generator[Floats, Indices, None]:
-        """Bisect towards the origin, since orthogonal moves tell most from right on the limit."""
-        share = 0.16
-        for _ in range(3):
-            yield from self._try(self.point[None] * (1 - share))
-            share /= 2
-
-    def _values(self, points: Floats) -> Generator[Floats, Indices, Floats]:
-        values = self._margins((yield np.clip(points, -REACH, REACH)))
-        if ((values == self.value) & ((points != self.point) | (self.point == 0)).all(axis=1)).any():
-            self._plateaus.add(self.value)
-        return values
-
-    def _try(self, points: Floats) -> Generator[Floats, Indices, None]:
-        """Move to the nearest failure among these points; until there is one, to the lowest margin."""
-        points = np.clip(points, -REACH, REACH)
-        for point, value in zip(points, (yield from self._values(points)), strict=True):
-            if not value >= 0:
-                better = not self.failing or float(np.linalg.norm(point)) < self.radius
-            else:
-                better = not self.failing and value < self.value
-            if better:
-                self.point, self.value = point, float(value)
-
-
-def _unit(vector: Floats) -> Floats:
-    return vector / max(float(np.linalg.norm(vector)), 1e-300)

@@ -1,118 +1,171 @@
-"""The surrogate of a margin where it varies."""
+"""The surrogate of one margin that its cuts do not explain: a contest of Gaussian processes."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fera.methods.auto.gaussian_process import Blend, GaussianProcess, Inputs, Kernel, tune
-from fera.methods.auto.record import TrialRecord
+from fera.methods.auto.gaussian_process import GaussianProcess, Inputs, Kernel, bare, tune
+from fera.methods.auto.hidden_members import HiddenMembers
+from fera.methods.auto.scales import Scale, scales_for
+from fera.methods.auto.trials import Purpose
+from fera.methods.auto.view import View
 from fera.methods.problem import Limit
 from fera.probability.arrays import Floats, Indices
 
-_TUNING_POINTS = 350
-_FITTED_POINTS = 750
-# From this many variables on, a flexible kernel can fit noise, so it is blended with a plain one.
+# The work grows as the cube of these. Several regressions in one search share them.
+_TUNING_POINTS, _FITTED_POINTS = 350, 750
+# From this many variables on, a flexible kernel can fit noise, so a plain one runs against it.
 _MANY_VARIABLES = 8
+# Up to this many, trials lie densely enough to show ripples, and kinks need no envelope.
+_FEW_VARIABLES = 4
+# When the trials have grown by this factor, the scale is chosen anew and every contender is tuned.
+_REVIEW_GROWTH = 1.6
+# A contender's weight falls as this power of its error, and one with less than this share of the weight is left out.
+_WEIGHT_POWER, _LEAST_WEIGHT = 4.0, 0.1
+# An envelope is tried once the left-out errors pass this share of the margin's spread.
+_POOR_FIT = 0.08
 
-Shape = Callable[[Floats], Floats]
 
+@dataclass
+class _Contender:
+    """`inputs` gives the features for its kernel. `error` is on trials that it had not seen, the latest counting most."""
 
-@dataclass(frozen=True)
-class _Scale:
-    """A scale on which to model a margin. Zero stays the limit, and the values are of about unit size."""
-
-    transform: Shape
-    cuts: Shape | None = None
-    emphasis: Floats | float = 1.0
-
-    def inputs(self, u: Floats) -> Inputs:
-        return Inputs(u, self.cuts(u) if self.cuts else u[:, :0])
-
-    def log_stretch(self, margins: Floats) -> float:
-        """Turns the likelihood of the transformed values into that of the margins themselves."""
-        step = 1e-7 * (np.abs(margins) + _size(margins))
-        slopes = (self.transform(margins + step) - self.transform(margins - step)) / (2 * step)
-        return float(np.log(np.fmax(slopes, 1e-300)).sum())
+    kernel: Kernel
+    error: float
+    inputs: Callable[[Floats], Inputs]
+    process: GaussianProcess | None = None
 
 
 class Regression:
-    def __init__(self, limit: Limit, record: TrialRecord, rng: np.random.Generator) -> None:
-        self._limit, self._record, self._rng = limit, record, rng
-        n = record.u.shape[1]
-        self._kernels = [Kernel.start(n, flexible, rng) for flexible in (False, True)[n < _MANY_VARIABLES :]]
-        self._processes: list[GaussianProcess] = []
-        self._errors = np.array([1.0, 2.0])[: len(self._kernels)]
-        self._scale = _Scale(lambda margins: margins)
-        self._seen = self._chosen_at = 0
+    """Predictions are on its `scale`. Where the contenders disagree, their standard deviation shows it."""
 
-    def fit(self, margins: Floats, hints: list[Floats]) -> None:
-        """`margins` are NaN for trials to leave out. `hints` are points towards which the margin falls."""
-        u, grid_size = self._record.u, self._record.trials.grid_size
+    def __init__(self, limit: Limit, view: View, rng: np.random.Generator) -> None:
+        self._limit, self._view, self._rng = limit, view, rng
+        n, self.scale = view.dimensions, Scale()
+        kinds = ((False, 1.0), (True, 2.0))[n < _MANY_VARIABLES :]
+        self._contenders = [_Contender(Kernel.start(n, flexible, rng), error, bare) for flexible, error in kinds]
+        self._hidden: HiddenMembers | None = None
+        self._enveloped = _Contender(Kernel.start(n, False, rng), np.inf, bare)
+        self._blend: list[tuple[float, _Contender, GaussianProcess]] = []
+        self._seen = self._reviewed_at = 0
+
+    def fit(self, margins: Floats, hints: list[Floats], effort: float = 1.0) -> None:
+        """`margins` are NaN for trials to leave out. `hints` are directions along which the margin falls."""
+        trials = self._view.trials
         rows = np.flatnonzero(~np.isnan(margins))
-        if not self._record.fits_grid and (rows >= grid_size).any():
-            rows = rows[(rows == 0) | (rows >= grid_size)]
-        if self._processes and len(fresh := rows[(rows >= self._seen) & ~self._record.trials.stepped[rows]]):
+        if not self._view.fits_grid and (rows >= trials.grid_size).any():
+            rows = rows[(rows == 0) | (rows >= trials.grid_size)]
+        if self._blend and len(fresh := rows[(rows >= self._seen) & ~trials.made_for(Purpose.STEP)[rows]]):
             self._judge(fresh, margins)
         self._seen = len(margins)
-        tuned = some_of(rows, _TUNING_POINTS, self._rng)
+        review = len(rows) > _REVIEW_GROWTH * self._reviewed_at
+        tuned = some_of(rows, int(effort * _TUNING_POINTS), self._rng)
+        self.rows = some_of(rows, int(effort * _FITTED_POINTS), self._rng)
+        if review:
+            self._reviewed_at = len(rows)
+        active = [contender for _, contender, _ in self._blend]
+        scales = scales_for(self._limit, margins) if review else [self.scale]
+        for contender in sorted(self._contenders, key=lambda contender: contender.error):
+            if review or hints or any(contender is other for other in active):
+                self._tune(contender, scales, margins, tuned, hints)
+                scales = [self.scale]
+            self._condition(contender, margins)
+        if hints:  # a new direction deserves a trial
+            for contender in self._contenders[:-1]:
+                contender.error = max(contender.error, self._contenders[-1].error + 0.1)
+        self._weigh()
+        if review or hints or any(self._enveloped is other for other in active):
+            self._fit_envelope(margins, tuned)
+        elif self._hidden:
+            self._condition(self._enveloped, margins)
+        self._weigh()
 
-        def tuned_on(scale: _Scale, kernel: Kernel) -> tuple[float, Kernel, _Scale]:
-            values, steps = scale.transform(margins[tuned]), 40 if len(tuned) < 150 else 18
-            kernel = kernel if kernel.flexible else replace(kernel, emphasis=scale.emphasis)
-            kernel, evidence = tune(kernel, scale.inputs(u[tuned]), values, steps if kernel.flexible else steps // 2)
-            return evidence + scale.log_stretch(margins[tuned]), kernel, scale
+    def mean(self, u: Floats) -> Floats:
+        return np.asarray(sum(weight * process.mean(own.inputs(u)) for weight, own, process in self._blend))
 
-        leader = int(np.argmin(self._errors))
-        scales = [self._scale] if self._processes else []
-        if len(rows) > 1.6 * self._chosen_at:
-            scales, self._chosen_at = self._scales(margins, rows), len(rows)
-        for index in sorted(range(len(self._kernels)), key=lambda index: index != leader):
-            kernel = self._kernels[index]
-            starts = [kernel, kernel.pointed(hints)] if hints and kernel.flexible else [kernel]
-            if len(scales) > 1 and u.shape[1] <= 4:
-                starts.append(kernel.rough())
-            tries = [tuned_on(scale, start) for scale in scales for start in starts]
-            _, self._kernels[index], self._scale = max(tries, key=lambda tried: tried[0])
-            scales = [self._scale]
-        self.rows = some_of(rows, _FITTED_POINTS, self._rng)
-        inputs, values = self._scale.inputs(u[self.rows]), self.transform(margins[self.rows])
-        self._processes = [GaussianProcess(kernel, inputs, values) for kernel in self._kernels]
-        if hints:
-            self._errors[:-1] = self._errors[-1] + 0.1
-        self.process = Blend(self._processes, (self._errors + 1e-9) ** -4.0)
+    def mean_and_std(self, u: Floats) -> tuple[Floats, Floats]:
+        return self._blended([process.mean_and_std(own.inputs(u)) for _, own, process in self._blend])
 
-    def transform(self, margins: Floats) -> Floats:
-        return self._scale.transform(margins)
+    @property
+    def left_out(self) -> tuple[Floats, Floats]:
+        """The prediction at each of the fitted `rows` from all the others, and its standard deviation."""
+        return self._blended([(process.left_out, process.left_out_std) for _, _, process in self._blend])
 
-    def inputs(self, u: Floats) -> Inputs:
-        return self._scale.inputs(u)
+    def modes(self, u: Floats) -> Floats:
+        """A column for each way to fail that it tells apart."""
+        enveloped = self._hidden and any(own is self._enveloped for _, own, _ in self._blend)
+        return self._hidden.modes(u) if self._hidden and enveloped else self.mean(u)[:, None]
 
-    def _judge(self, fresh: Indices, margins: Floats) -> None:
-        """Score the kernels on trials that they have not seen, the latest counting most."""
-        inputs, values = self.inputs(self._record.u[fresh]), self.transform(margins[fresh])
-        errors = np.array([np.abs(process.mean(inputs) - values).mean() for process in self._processes])
-        self._errors = self._errors / 2 + np.sqrt(len(fresh)) * errors / (errors.sum() + 1e-300)
+    def _tune(
+        self, contender: _Contender, scales: list[Scale], margins: Floats, rows: Indices, hints: list[Floats]
+    ) -> None:
+        """From several starts, on each of the scales; the greatest evidence wins."""
+        kernel, tries = contender.kernel, []
+        starts = [kernel, kernel.pointed(hints)] if hints and kernel.flexible else [kernel]
+        if len(scales) > 1 and self._view.dimensions <= _FEW_VARIABLES:
+            starts.append(kernel.rough())
+        for scale in scales:
+            inputs, emphasis = self._cut_inputs(scale, margins)
+            at, values = inputs(self._view.u[rows]), scale(margins[rows])
+            for start in starts:
+                found, evidence = tune(start if start.flexible else replace(start, emphasis=emphasis), at, values)
+                tries.append((evidence + scale.log_stretch(margins[rows]), found, scale, inputs))
+        _, contender.kernel, self.scale, contender.inputs = max(tries, key=lambda tried: tried[0])
 
-    def _scales(self, margins: Floats, rows: Indices) -> list[_Scale]:
-        """The margin itself, the margin with its extremes tamed, and the logarithm of a one-signed quantity."""
-        limit, known = self._limit, margins[~np.isnan(margins)]
-        knee = _size(known) / 2
-        shapes: list[Shape] = [lambda m: m, lambda m: np.arcsinh(m / knee)]
-        reach = -limit.threshold if limit.above else limit.threshold  # 1 + m / reach is quantity / threshold
-        if reach and (known / reach > -1).all():
-            shapes.append(lambda m: np.sign(reach) * np.log(np.maximum(1 + m / reach, 1e-9)))
-        return [self._scaled(shape, margins, rows) for shape in shapes]
-
-    def _scaled(self, shape: Shape, margins: Floats, rows: Indices) -> _Scale:
-        shaped = shape(margins[rows])
-        unit = _size(shaped) * max(float(np.std(shaped / _size(shaped))), 1 / 3)
-        if self._record.fits_grid:
-            return _Scale(lambda m: shape(m) / unit)
-        cuts, effects = self._record.cuts(shape(margins[: self._record.trials.grid_size]) / unit)
+    def _cut_inputs(self, scale: Scale, margins: Floats) -> tuple[Callable[[Floats], Inputs], Floats | float]:
+        if self._view.fits_grid:
+            return bare, 1.0
+        cuts, effects = self._view.cuts(scale(margins))
         # Variables that matter alone are the likeliest to matter together.
         squares = effects**2 + 1e-30
-        return _Scale(lambda m: shape(m) / unit, cuts, np.sqrt(0.1 + 0.9 * squares / squares.mean()))
+        return lambda u: Inputs(u, cuts(u)), np.sqrt(0.1 + 0.9 * squares / squares.mean())
+
+    def _condition(self, contender: _Contender, margins: Floats) -> None:
+        inputs = contender.inputs(self._view.u[self.rows])
+        contender.process = GaussianProcess(contender.kernel, inputs, self.scale(margins[self.rows]))
+
+    def _fit_envelope(self, margins: Floats, tuned: Indices) -> None:
+        view, own, values = self._view, self._enveloped, self.scale(margins[self.rows])
+        ordinary = view.trials.made_for(Purpose.SAMPLE)[self.rows]
+        if view.dimensions <= _FEW_VARIABLES or view.motions > 1 or ordinary.sum() < 2:
+            return
+        rival = min(self._contenders, key=lambda contender: contender.error)
+        assert rival.process
+        rivals_errors = np.abs(rival.process.left_out - values)
+        if not self._hidden and rivals_errors.mean() < _POOR_FIT * values[ordinary].std():
+            return
+        hidden = self._hidden = self._hidden or HiddenMembers(self._limit, view, margins)
+        hidden.fit(margins)
+        scale = self.scale
+        own.inputs = lambda u: Inputs(u, scale(hidden.margin(u))[:, None])
+        own.kernel = tune(own.kernel, own.inputs(view.u[tuned]), scale(margins[tuned]))[0]
+        self._condition(own, margins)
+        assert own.process
+        # What it has just learnt shows on the sample at once, and in its `error` only a round later.
+        ratio = np.abs(own.process.left_out - values)[ordinary].mean() / (rivals_errors[ordinary].mean() + 1e-300)
+        own.error = min(own.error, rival.error * (ratio if ratio < 0.7 else max(ratio, 1.2)))
+
+    def _judge(self, fresh: Indices, margins: Floats) -> None:
+        u, values = self._view.u[fresh], self.scale(margins[fresh])
+        entered = [(own, own.process) for own in (*self._contenders, self._enveloped) if own.process]
+        errors = np.array([np.abs(process.mean(own.inputs(u)) - values).mean() for own, process in entered])
+        for (own, _), error in zip(entered, errors, strict=True):
+            own.error = own.error / 2 + float(np.sqrt(len(fresh)) * error / (errors.sum() + 1e-300))
+
+    def _weigh(self) -> None:
+        entered = [(own, own.process) for own in (*self._contenders, self._enveloped) if own.process]
+        weights = np.array([own.error + 1e-9 for own, _ in entered]) ** -_WEIGHT_POWER
+        weights[weights < _LEAST_WEIGHT * weights.sum()] = 0
+        self._blend = [(w / weights.sum(), *entry) for w, entry in zip(weights, entered, strict=True) if w]
+
+    def _blended(self, predictions: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
+        weights, (means, stds) = (
+            np.array([weight for weight, _, _ in self._blend]),
+            np.array(predictions).swapaxes(0, 1),
+        )
+        mean = weights @ means
+        return mean, np.sqrt(weights @ (stds**2 + (means - mean) ** 2))
 
 
 def some_of(rows: Indices, most: int, rng: np.random.Generator) -> Indices:
@@ -120,8 +173,3 @@ def some_of(rows: Indices, most: int, rng: np.random.Generator) -> Indices:
     if len(rows) <= most:
         return rows
     return np.union1d(rng.choice(rows[: -most // 2], most // 2, replace=False), rows[-most // 2 :])
-
-
-def _size(values: Floats) -> float:
-    magnitudes = np.abs(values[values != 0])
-    return float(np.median(magnitudes)) if len(magnitudes) else 1.0

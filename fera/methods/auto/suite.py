@@ -1,113 +1,56 @@
 """`auto` over a suite. The motion becomes one more variable, so trials go to the motions that matter."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtr, ndtri
+from scipy.special import ndtri
+from threadpoolctl import threadpool_limits
 
-from fera.methods.auto.method import announce, run_searches
-from fera.methods.auto.record import TrialRecord, Trials
+from fera.methods.auto.method import beside
+from fera.methods.auto.screening import ScreenedGrid
+from fera.methods.auto.searches import Searches
+from fera.methods.auto.trials import Trials
+from fera.methods.auto.view import slices
 from fera.methods.findings import Findings, LimitStateResult
-from fera.methods.grid import Grid
-from fera.methods.problem import Batch, Limit, Settings, SuiteProblem, System
-from fera.methods.suite import mean_estimates
-from fera.probability.arrays import Floats, Indices
-from fera.probability.separable import CutSplines
+from fera.methods.problem import Batch, Settings, SuiteProblem
+from fera.probability.arrays import Floats
 
 # A motion with less of the suite's pf than this keeps its M-DRM figure.
 _LEAST_SHARE = 1e-3
 
 
-class _SuiteRecord(TrialRecord):
-    """The last coordinate picks the motion, by which of its equally likely slices it lies in.
-
-    In the shared trials the slices are in the suite's order. A search sees them from the mildest motion to
-    the severest for its own limit state, which makes its failure region one piece.
-    """
-
-    def __init__(self, trials: Trials, grid: Grid, order: Indices) -> None:
-        super().__init__(trials, grid)
-        self.order = order
-        self._u = trials.u[:0]
-
-    @property
-    def u(self) -> Floats:
-        if len(self._u) < len(self.trials):
-            self._u = _moved(self.trials.u, np.argsort(self.order))
-        return self._u
-
-    @property
-    def fits_grid(self) -> bool:
-        return False
-
-    def shared(self, u: Floats) -> Floats:
-        return _moved(u, self.order)
-
-    def cuts(self, values: Floats) -> tuple[Callable[[Floats], Floats], Floats]:
-        grids = values.reshape(len(self.order), -1)[self.order]
-        terms = np.nan_to_num(grids[:, self._grid.rows] - grids[:, :1, None])
-        splines = [CutSplines(own) for own in terms]
-        nominals = np.where(np.isnan(grids[:, 0]), 0.0, grids[:, 0])
-
-        def at(u: Floats) -> Floats:
-            slices, cuts = _slices(u, len(splines)), np.empty(u.shape)
-            for index in np.unique(slices):
-                cuts[slices == index, :-1] = splines[index](u[slices == index, :-1])
-            cuts[:, -1] = nominals[slices] - nominals.mean()
-            return cuts
-
-        effects = np.abs(terms).max(axis=2).mean(axis=0)
-        return at, np.append(effects, effects.max())
-
-
-def _slices(u: Floats, count: int) -> Indices:
-    return np.asarray(np.minimum(ndtr(u[:, -1]) * count, count - 1), dtype=np.intp)
-
-
-def _moved(u: Floats, destinations: Indices) -> Floats:
-    """The points with each slice moved to its destination, at the same place within it."""
-    count = len(destinations)
-    slices = _slices(u, count)
-    within = np.clip(ndtr(u[:, -1]) * count - slices, 1e-6, 1 - 1e-6)
-    return np.column_stack([u[:, :-1], ndtri((destinations[slices] + within) / count)])
-
-
-def _by_severity(limit: Limit | System, batch: Batch, count: int) -> Indices:
-    """Each motion's least margin on its grid decides, every part on its own scale."""
-    margins = {part.key: np.nan_to_num(part.margin(batch), posinf=0, neginf=-1e100) for part in limit.parts}
-    scaled = {key: m / (np.median(np.abs(m)) or 1.0) for key, m in margins.items()}
-    return np.argsort(-limit.join(scaled).reshape(count, -1).min(axis=1), kind="stable")
-
-
 def auto_over_suite(
-    suite: SuiteProblem, settings: Settings, grid: Grid, batch: Batch, each: Sequence[Findings]
-) -> tuple[dict[str, LimitStateResult], list[Findings]]:
-    """Given every motion's grid and what M-DRM made of it: the suite's answers, and each motion's share."""
-    count = suite.count
-    middles = np.repeat(ndtri((np.arange(count) + 0.5) / count), len(grid.u))
-    trials = Trials(np.column_stack([np.tile(grid.u, (count, 1)), middles]), batch)
-    records = {
-        name: _SuiteRecord(trials, grid, _by_severity(limit, batch, count)) for name, limit in suite.limits.items()
-    }
-    first = {name: mean_estimates([findings.limit_states[name] for findings in each]) for name in suite.limits}
-    announce(suite.motion(0), first)
+    suite: SuiteProblem,
+    settings: Settings,
+    screened: ScreenedGrid,
+    batch: Batch,
+    by_mdrm: Findings,
+    each: Sequence[Findings],
+) -> tuple[Findings, list[Findings]]:
+    """Given every motion's grid, and what M-DRM made of the suite and of `each`: the same, checked."""
+    count, u = suite.count, screened.grid.u[screened.ran]
+    middles = np.repeat(ndtri((np.arange(count) + 0.5) / count), len(u))
 
     def evaluate(u: Floats) -> Batch:
-        return suite.evaluate(suite.space.to_physical(u[:, :-1]), _slices(u, count).tolist())
+        return suite.evaluate(suite.space.to_physical(u[:, :-1]), slices(u, count).tolist())
 
-    states, by_motion = {}, [dict(findings.limit_states) for findings in each]
-    for name, (state, pool) in run_searches(suite.motion(0), settings, records, first, evaluate).items():
-        states[name] = state
-        if not (pool and pool.expected and state.pf):
+    trials = Trials(screened, np.column_stack([np.tile(u, (count, 1)), middles]), batch, evaluate, settings.max_trials)
+    searches = Searches(suite.motion(0), trials, settings.target_cov, np.random.default_rng(settings.seed))
+    with threadpool_limits(1, "blas"):
+        whole = beside(by_mdrm, searches.check(by_mdrm))
+    by_motion = [dict(findings.limit_states) for findings in each]
+    for name, search in searches.by_name.items():
+        pool, suites_pf = search.correction and search.correction.pool, whole.limit_states[name].pf
+        if not (pool and pool.expected and suites_pf):
             continue
-        shares = np.bincount(records[name].order[_slices(pool.u, count)], pool.weights * pool.p, count) / pool.expected
+        shares = np.bincount(search.view.order[slices(pool.u, count)], pool.weights * pool.p, count) / pool.expected
         for motion in np.flatnonzero(shares >= _LEAST_SHARE):
-            pf = min(state.pf * count * shares[motion], 1.0)
+            pf = min(suites_pf * count * shares[motion], 1.0)
             by_motion[motion][name] = LimitStateResult(
                 pf=pf,
                 status="approximate",
                 message="its share, by the surrogate, of the suite's estimate",
                 estimates={**by_motion[motion][name].estimates, "auto": pf},
             )
-    return states, [replace(findings, limit_states=own) for findings, own in zip(each, by_motion, strict=True)]
+    return whole, [replace(findings, limit_states=own) for findings, own in zip(each, by_motion, strict=True)]

@@ -1,4 +1,4 @@
-"""A guess at a limit state's margin between the trials. It only decides where to run more."""
+"""What to fit: a guess at a limit state's margin between the trials. It only decides where to run more."""
 
 from collections.abc import Callable
 
@@ -6,80 +6,106 @@ import numpy as np
 
 from fera.methods.auto.calibration import Prediction
 from fera.methods.auto.classifier import Classifier
-from fera.methods.auto.record import TrialRecord
-from fera.methods.auto.regression import Regression
+from fera.methods.auto.margins import Margins
+from fera.methods.auto.view import View
 from fera.methods.problem import Limit, System
 from fera.probability.arrays import Flags, Floats, Indices
 
-Model = Regression | Classifier
+# Beyond this many, the plateaus of a list's members are learnt as one region.
+_MOST_CLASSIFIERS = 4
+_NEVER = 1e6  # the margin of a part that has shown no way to fail but a plateau
 
 
 class Surrogate:
-    """Each quantity has a regression if its margin varies, and a classifier if some trials fail on a plateau.
+    """Each part has a regression where its margin varies, and a classifier if some trials fail on a plateau.
 
     They are joined as the limit state joins the real margins.
     """
 
-    def __init__(self, limit: Limit | System, record: TrialRecord, rng: np.random.Generator) -> None:
-        self._limit, self._record = limit, record
-        self._regressions = {part.key: Regression(part, record, rng) for part in limit.parts}
-        self._classifiers = {part.key: Classifier(record, rng) for part in limit.parts}
-        self._models: dict[str, list[Model]] = {}
+    def __init__(self, limit: Limit | System, view: View, rng: np.random.Generator) -> None:
+        self._limit, self._view, self._rng = limit, view, rng
+        self._margins = Margins(limit.parts, view, rng)
+        self._classifiers: dict[tuple[int, ...], Classifier] = {}
 
     def fit(self, hints: list[Floats]) -> None:
-        for part in self._limit.parts:
-            margins = part.margin(self._record.trials.batch)
-            plateau = _plateau(margins, self._record.u)
-            rest = margins[~plateau]
-            models: list[Model] = []
-            self._models[part.key] = models
-            if not plateau.any() or (len(rest) and rest.min() < rest.max()):
-                self._regressions[part.key].fit(np.where(plateau, np.nan, margins), hints)
-                models.append(self._regressions[part.key])
-            if plateau.any():
-                self._classifiers[part.key].fit(plateau, margins >= 0)
-                models.append(self._classifiers[part.key])
+        margins = self._real_margins()
+        plateaus = np.column_stack([_plateau(column, self._view.u) for column in margins.T])
+        sloping = np.where(plateaus, np.nan, margins)
+        self._sign_only = plateaus.any(axis=0) & ~(np.fmax.reduce(sloping) > np.fmin.reduce(sloping))
+        self._margins.fit(sloping, hints)
+        plateaus[self._view.trials.erratic] = False
+        classifiers = {}
+        for columns in self._sharing_a_plateau(plateaus):
+            classifiers[columns] = self._classifiers.get(columns) or Classifier(self._view, self._rng)
+            classifiers[columns].fit(plateaus[:, columns].any(axis=1), (margins[:, columns] >= 0).all(axis=1))
+        self._classifiers = classifiers
 
     def actual(self, rows: Indices) -> Floats:
         """The real margins on the surrogate's scale: -inf for a collapse, NaN where there is no answer."""
-        values = {}
-        for part in self._limit.parts:
-            margins, model = part.margin(self._record.trials.batch)[rows], self._models[part.key][0]
-            scaled = model.transform(margins) if isinstance(model, Regression) else np.sign(margins)
-            values[part.key] = np.where(np.isfinite(margins), scaled, margins)
-        return self._limit.join(values)
+        margins = self._real_margins()[rows]
+        scaled = np.where(self._sign_only, np.sign(margins), self._margins.scaled(margins))
+        return self._joined(np.where(np.isfinite(margins), scaled, margins))
 
     def on_plateau(self, rows: Indices) -> Flags:
-        return _plateau(self._limit.margin(self._record.trials.batch), self._record.u)[rows]
+        return _plateau(self._limit.margin(self._view.trials.batch), self._view.u)[rows]
 
     def mean(self, u: Floats) -> Floats:
-        return self._limit.join(
-            {key: np.min([m.process.mean(m.inputs(u)) for m in models], axis=0) for key, models in self._models.items()}
-        )
+        return self._limit.join(self.parts_at(u))
+
+    def parts_at(self, u: Floats) -> dict[str, Floats]:
+        means = np.where(self._sign_only, _NEVER, self._margins.mean(u))
+        for columns, classifier in self._classifiers.items():
+            means[:, columns] = np.minimum(means[:, columns], classifier.mean(u)[:, None])
+        return self._by_key(means)
 
     def predict(self, u: Floats) -> Prediction:
-        return self._deciding(lambda model: model.process.mean_and_std(model.inputs(u)))
+        return self._deciding(*self._margins.mean_and_std(u), lambda classifier: classifier.mean_and_std(u))
 
     def left_out(self, rows: Indices) -> Prediction:
         """The prediction at each of these trials, had it been left out."""
+        return self._deciding(*self._margins.left_out(rows), lambda classifier: classifier.left_out(rows))
 
-        def predict(model: Model) -> tuple[Floats, Floats]:
-            mean, std = model.process.mean_and_std(model.inputs(self._record.u[rows]))
-            _, asked, fitted = np.intersect1d(rows, model.rows, return_indices=True)
-            mean[asked], std[asked] = model.process.left_out[fitted], model.process.left_out_std[fitted]
-            return mean, std
+    def modes(self, u: Floats) -> Floats:
+        """A column for each way to fail that is told apart, negative where it fails."""
+        return self._margins.modes(u)
 
-        return self._deciding(predict)
+    def margin(self, u: Floats) -> Floats:
+        """In the quantity's own units, and without the plateaus."""
+        return self._joined(self._margins.unscaled(self._margins.mean(u)))
 
-    def _deciding(self, predict: Callable[[Model], tuple[Floats, Floats]]) -> Prediction:
+    def left_out_margin(self, rows: Indices) -> Floats:
+        return self._joined(self._margins.unscaled(self._margins.left_out(rows)[0]))
+
+    def _real_margins(self) -> Floats:
+        return np.column_stack([part.margin(self._view.trials.batch) for part in self._limit.parts])
+
+    def _joined(self, columns: Floats) -> Floats:
+        return self._limit.join(self._by_key(columns))
+
+    def _by_key(self, columns: Floats) -> dict[str, Floats]:
+        return {part.key: column for part, column in zip(self._limit.parts, columns.T, strict=True)}
+
+    def _sharing_a_plateau(self, plateaus: Flags) -> list[tuple[int, ...]]:
+        groups: dict[bytes, list[int]] = {}
+        for column in np.flatnonzero(plateaus.any(axis=0)).tolist():
+            groups.setdefault(plateaus[:, column].tobytes(), []).append(column)
+        if len(groups) > _MOST_CLASSIFIERS and isinstance(self._limit, System) and self._limit.of_one_list:
+            return [tuple(range(plateaus.shape[1]))]
+        return [tuple(columns) for columns in groups.values()]
+
+    def _deciding(
+        self, means: Floats, stds: Floats, classify: Callable[[Classifier], tuple[Floats, Floats]]
+    ) -> Prediction:
         """At each point, the prediction of the model that is likeliest to decide."""
-        keyed = [(key, model) for key, models in self._models.items() for model in models]
-        means, stds = (np.array(side) for side in zip(*(predict(model) for _, model in keyed), strict=True))
-        scores, keys = means / stds, np.array([key for key, _ in keyed])
-        joined = self._limit.join({key: scores[keys == key].min(axis=0) for key in self._models})
-        deciding, points = np.argmax(scores == joined, axis=0), np.arange(len(joined))
-        sign_only = np.array([isinstance(model, Classifier) for _, model in keyed])
-        return Prediction(means[deciding, points], stds[deciding, points], sign_only[deciding])
+        means, sign_only = np.where(self._sign_only, _NEVER, means), np.zeros(means.shape, dtype=bool)
+        for columns, classifier in self._classifiers.items():
+            mean, std = (side[:, None] for side in classify(classifier))
+            sign_only[:, columns] = nearer = mean / std < means[:, columns] / stds[:, columns]
+            means[:, columns] = np.where(nearer, mean, means[:, columns])
+            stds[:, columns] = np.where(nearer, std, stds[:, columns])
+        scores = means / stds
+        at = np.arange(len(means)), np.argmax(scores == self._joined(scores)[:, None], axis=1)
+        return Prediction(means[at], stds[at], sign_only[at])
 
 
 def _plateau(margins: Floats, u: Floats) -> Flags:

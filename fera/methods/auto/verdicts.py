@@ -3,13 +3,15 @@
 import math
 from typing import Any
 
+from fera.methods.auto.correction import Estimate
 from fera.methods.auto.explorer import FLOOR
 from fera.methods.findings import LimitStateResult
 
-Estimate = tuple[float, float]  # a probability and its standard deviation
 # Wider than the normal 1.96, as the standard deviation is itself estimated from few trials.
 _QUANTILE = 2.1
 _LEAST_UNCHECKED_COV = 0.5
+# A correction stops as soon as it meets the target, so any trial without an answer would tip it over without this.
+_SLACK = 1.2
 
 
 def below_floor() -> LimitStateResult:
@@ -27,7 +29,7 @@ def checked(low: Estimate, high: Estimate, target_cov: float, complete: bool = T
     if complete and cov <= target_cov and high[0] + _QUANTILE * high[1] < FLOOR:
         return below_floor()
     gap = unknown / low[0] if low[0] else math.inf if unknown else 0.0
-    converged = complete and math.hypot(cov, gap / 2) <= target_cov * (1.2 if unknown else 1)
+    converged = complete and math.hypot(cov, gap / 2) <= target_cov * (_SLACK if unknown else 1)
     remarks = []
     if unknown:
         remarks.append(
@@ -41,7 +43,7 @@ def checked(low: Estimate, high: Estimate, target_cov: float, complete: bool = T
 
     def end(estimate: Estimate, side: int) -> float:
         if not estimate[0]:
-            return max(side * _QUANTILE * estimate[1], 0.0) if complete else max(side, 0.0)
+            return min(max(side * _QUANTILE * estimate[1], 0.0), 1.0) if complete else max(side, 0.0)
         spread = estimate[1] / estimate[0]
         spread = spread if complete else max(2 * spread, _LEAST_UNCHECKED_COV)
         return min(estimate[0] * math.exp(min(side * _QUANTILE * spread, 50)), 1.0)

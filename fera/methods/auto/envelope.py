@@ -1,0 +1,140 @@
+"""Finds the members behind a single output: the margin as the least of several planes (max-affine regression)."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fera.methods.auto.gaussian_process import remoteness
+from fera.probability.arrays import Floats
+from fera.probability.quadrature import gauss_hermite
+
+_STEPS = 400
+_MOST_PLANES = 220
+# A cut shows a member of its own if its end falls this share of the largest effect below the common slope.
+_LEAST_KINK = 0.1
+# The rest are in standard deviations of the margin. The minimum is soft at first, so that planes can change places.
+_SOFTNESS = (0.3, 0.02)
+_SMALL_ERROR = 0.1  # beyond this the loss is the absolute error, which a missing member cannot dominate
+_UNEXPLAINED = 0.2
+_NEW_PLANES = 4
+
+
+@dataclass(frozen=True)
+class Training:
+    """`sparsity` is the penalty on a plane's own slopes, and `rate` the first step of Adam (Kingma and Ba 2015)."""
+
+    sparsity: float
+    rate: float
+    from_kinks: bool
+
+
+# Many members of a few variables each, and a few modes of many variables each.
+TRAININGS = (Training(3.0, 0.4, from_kinks=True), Training(0.7, 0.2, from_kinks=False))
+
+
+@dataclass(frozen=True)
+class Envelope:
+    """Each variable is first bent by its own `skew`. `slopes` are drawn to `measured`, which is zero unless a
+    gradient was taken on that plane. Both have a column for each plane.
+    """
+
+    offsets: Floats
+    slopes: Floats
+    measured: Floats
+    skew: Floats
+
+    @classmethod
+    def from_cuts(cls, nominal: float, terms: Floats, training: Training) -> "Envelope":
+        """The plane at the mean point, and if asked one for each cut that is kinked."""
+        n, nodes = len(terms), gauss_hermite(terms.shape[1])[0]
+        below, above = terms[:, 0] / nodes[0], terms[:, -1] / nodes[-1]
+        common = np.where(below * above > 0, np.where(np.abs(below) < np.abs(above), below, above), 0)
+        offsets, slopes = [nominal], [common]
+        for end, next_to_it in ((0, 1), (-1, -2)) if training.from_kinks else ():
+            drops = common * nodes[end] - terms[:, end]
+            for column in np.flatnonzero(drops > _LEAST_KINK * np.abs(terms).max())[: _MOST_PLANES - len(slopes)]:
+                own = (terms[column, end] - terms[column, next_to_it]) / (nodes[end] - nodes[next_to_it])
+                offsets.append(nominal + terms[column, end] - own * nodes[end])
+                slopes.append(np.where(np.arange(n) == column, own, common))
+        return cls(np.array(offsets), np.array(slopes).T, np.zeros((n, len(slopes))), np.zeros(n))
+
+    def planes(self, u: Floats) -> Floats:
+        return np.asarray(self.offsets + self._bent(u) @ self.slopes)
+
+    def __call__(self, u: Floats) -> Floats:
+        return np.asarray(self.planes(u).min(axis=1))
+
+    def with_tangent(self, u: Floats, y: Floats) -> "Envelope":
+        """With the plane through a point and a step from it along every axis."""
+        bent = self._bent(u)
+        slope = (y[1:] - y[0]) / (bent[1:] - bent[0]).diagonal()
+        return self._with_plane(y[0] - slope @ bent[0], slope, slope)
+
+    def trained(self, u: Floats, y: Floats, middle: float, training: Training) -> "Envelope":
+        """`y` is in standard deviations of the margin, and its median under the variables' distribution is `middle`."""
+        weights = 1 / (1 + np.sqrt(remoteness(u))) / (1 + np.maximum(-y, 0) / 3)
+        envelope, errors = self, y - self(u)
+        for row in np.argsort(errors * weights)[:_NEW_PLANES]:
+            if (
+                errors[row] < -_UNEXPLAINED
+                and y[row] < middle
+                and len(envelope.offsets) < _MOST_PLANES
+                and u[row].any()
+            ):
+                # A plane through that trial, which falls along its most extreme coordinates.
+                direction, bent = u[row] * np.abs(u[row]), self._bent(u[row])
+                slope = direction * (y[row] - middle - 1) / (direction @ bent)
+                envelope = envelope._with_plane(y[row] - slope @ bent, slope, 0 * slope)
+        envelope = _descend(envelope, u, y, weights, training)
+        used = np.unique(envelope.planes(u).argmin(axis=1))
+        return Envelope(envelope.offsets[used], envelope.slopes[:, used], envelope.measured[:, used], envelope.skew)
+
+    def _bent(self, u: Floats) -> Floats:
+        return u + self.skew * _bend(u)
+
+    def _with_plane(self, offset: float, slope: Floats, measured: Floats) -> "Envelope":
+        slopes, measured = np.column_stack([self.slopes, slope]), np.column_stack([self.measured, measured])
+        return Envelope(np.append(self.offsets, offset), slopes, measured, self.skew)
+
+
+def _bend(u: Floats) -> Floats:
+    """A parabola near the middle, and straight far out, so that a bent variable keeps its order."""
+    return np.asarray(np.sqrt(u * u + 9) - 3)
+
+
+def _descend(start: Envelope, u: Floats, y: Floats, weights: Floats, training: Training) -> Envelope:
+    """Adam on a robust loss. Slopes that most planes share are kept apart, so that they are penalised once."""
+    guessed = ~start.measured.any(axis=0)
+    common = np.median(start.slopes, axis=1) if guessed.sum() > 4 else np.zeros(len(start.skew))
+    own = start.slopes - np.where(guessed, common[:, None], start.measured)
+    state = [np.array(part, dtype=np.float32) for part in (start.offsets, own, common, start.skew)]
+    offsets, own, common, skew = state
+    bend, u, y, weights, measured, shares = (
+        np.asarray(part, dtype=np.float32) for part in (_bend(u), u, y, weights, start.measured, guessed)
+    )
+    means, squares = [0 * part for part in state], [0 * part for part in state]
+    for step, softness in enumerate(np.geomspace(*_SOFTNESS, _STEPS).tolist()):
+        bent, slopes = u + skew * bend, own + measured + common[:, None] * shares
+        planes = bent @ slopes + offsets
+        least = planes.min(axis=1)
+        pull = np.exp(np.maximum((least[:, None] - planes) / softness, -30))
+        errors = least - y
+        pull *= (weights * errors / np.sqrt(errors * errors + _SMALL_ERROR**2) / pull.sum(axis=1))[:, None]
+        by_slope = bent.T @ pull
+        # The penalty fades for a slope that is a large part of its plane, so that it is not shrunk.
+        sizes = np.sqrt((own * own).sum(axis=0)) + 0.05
+        penalty = training.sparsity * own / np.sqrt(own * own + 1e-4) / (1 + np.abs(own) / (0.3 * sizes))
+        gradients = (
+            pull.sum(axis=0),
+            by_slope + penalty,
+            by_slope @ shares + training.sparsity * np.sign(common),
+            (bend.T @ pull * slopes).sum(axis=1) + 10 * skew,
+        )
+        rate = training.rate * (1 - step / _STEPS) + 1e-3
+        for part, gradient, mean, square in zip(state, gradients, means, squares, strict=True):
+            mean += 0.1 * (gradient - mean)
+            square += 0.01 * (gradient * gradient - square)
+            part -= rate * mean / (np.sqrt(square / (1 - 0.99 ** (step + 1))) + 1e-3)
+        np.clip(skew, -0.9, 0.9, out=skew)
+    slopes = own + measured + common[:, None] * shares
+    return replace(start, offsets=offsets.astype(float), slopes=slopes.astype(float), skew=skew.astype(float))

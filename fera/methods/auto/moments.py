@@ -1,0 +1,62 @@
+"""A response's mean and spread from the sample, with a surrogate as a control variate where that helps."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fera.methods.auto.tails import Tail, mirrored
+from fera.methods.statistics import Curve, Spread, sample_curve
+from fera.probability.arrays import Floats
+
+# A surrogate is used if it leaves less than this share of the variance.
+_USEFUL = 0.6
+# Left-out errors run small, as the surrogate's own parameters were chosen with those trials in.
+_OPTIMISM = 1.3
+# If one value takes this share of the sample, the response is partly discrete, and a smooth surrogate misleads.
+_TIED = 0.25
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The sample's `actual` values; a surrogate's left-out `predicted` ones; and its values at many `reference` points."""
+
+    actual: Floats
+    predicted: Floats | None = None
+    reference: Floats | None = None
+
+    @property
+    def is_tied(self) -> bool:
+        return bool(np.unique(self.actual, return_counts=True)[1].max() > max(_TIED * len(self.actual), 1))
+
+    def spread(self) -> Spread:
+        """E[f(y)] = E[f(surrogate)] + mean(f(y) - f(predicted)), which is unbiased however poor the surrogate is."""
+        plain = Spread.of(self.actual)
+        if not (usable := self._surrogate()):
+            return plain
+        (predicted, reference), count = usable, len(self.actual)
+        errors = self.actual - predicted
+        mean = float(reference.mean() + errors.mean())
+        squares, square_errors = (reference - mean) ** 2, (self.actual - mean) ** 2 - (predicted - mean) ** 2
+        if (variance := float(squares.mean() + square_errors.mean())) <= 0:
+            return plain
+        left = _OPTIMISM**2 * float(errors.var(ddof=1)) / variance
+        left_of_squares = max(_OPTIMISM**2 * float((square_errors / variance).var(ddof=1)), 4 * left)
+        mean_error = math.sqrt(left / count + 1 / len(reference))
+        std_error = math.sqrt(left_of_squares / count + float((squares / variance).var()) / len(reference)) / 2
+        return Spread(mean, math.sqrt(variance), mean_error, std_error, count)
+
+    def curve(self) -> Curve:
+        """Out to where a few values lie beyond, or with a surrogate's help about one."""
+        if not (usable := self._surrogate()):
+            return sample_curve(np.sort(self.actual), 3)
+        predicted, reference = usable
+        weights, rarest = np.full(len(reference), 1 / len(reference)), 0.6 / len(self.actual)
+        low, high = (Tail(s * reference, weights, s * predicted, s * self.actual).quantiles(rarest) for s in (1, -1))
+        return [*mirrored(low[1:], lambda x: x, upper=False), *mirrored(high, lambda x: -x, upper=True)]
+
+    def _surrogate(self) -> tuple[Floats, Floats] | None:
+        if self.predicted is None or self.reference is None or self.is_tied:
+            return None
+        helps = np.var(self.actual - self.predicted) < _USEFUL * np.var(self.actual)
+        return (self.predicted, self.reference) if helps else None

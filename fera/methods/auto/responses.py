@@ -1,0 +1,119 @@
+"""Checks the responses' means, spreads and exceedance curves with real trials."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from fera.methods.auto.margins import Margins
+from fera.methods.auto.moments import Evidence
+from fera.methods.auto.sample import LARGEST, Sample, SobolNormals
+from fera.methods.auto.search import Search
+from fera.methods.auto.summaries import LimitTail, checked_response, judged_by
+from fera.methods.auto.tails import BODY_EDGE, Tail, on_the_way, rungs
+from fera.methods.auto.trials import Purpose, Trials
+from fera.methods.auto.view import View
+from fera.methods.findings import LimitStateResult, ResponseResult
+from fera.methods.problem import Limit
+from fera.probability.arrays import Floats, Indices
+
+# Of the points at which a surrogate's own moments are taken: the most, the least, and their count times the columns.
+_REFERENCE, _LEAST_REFERENCE, _REFERENCE_NUMBERS = 1 << 14, 1 << 12, 1 << 21
+# A cut model that leaves this share of the spread already makes the sample worth ten times its size.
+_GOOD_ENOUGH = 0.3
+# The sample grows by half at a time. It gives up if even this many times its largest size would not do.
+_GROWTH, _HOPELESS = 1.5, 2
+# A sample that stops as soon as its error looks small enough stops on a lucky estimate of it, so it aims lower.
+_AIM = 0.8
+
+
+class ResponseCheck:
+    """A response that a limit state is set on borrows the surrogate of that search. The others get their own."""
+
+    def __init__(
+        self,
+        trials: Trials,
+        sample: Sample,
+        searches: Mapping[str, Search],
+        target_cov: float,
+        rng: np.random.Generator,
+    ) -> None:
+        self._trials, self._sample, self._searches, self._target, self._rng = trials, sample, searches, target_cov, rng
+        n, columns = trials.u.shape[1], len(trials.batch.responses)
+        size = np.clip(_REFERENCE_NUMBERS // max(n, columns), _LEAST_REFERENCE, _REFERENCE)
+        self._reference = SobolNormals(n, rng).draw(int(size) if columns else 1)
+        self._rungs: dict[str, Indices] = {}
+
+    def results(
+        self, by_mdrm: Mapping[str, ResponseResult], states: Mapping[str, LimitStateResult]
+    ) -> dict[str, ResponseResult]:
+        """Runs the trials that they still need."""
+        if len(self._sample.rows) < 2:
+            return dict(by_mdrm)
+        batch = self._trials.batch
+        limits = {name: search.limit for name, search in self._searches.items() if search.density}
+        links = {name: judged_by(values, limits, batch) for name, values in batch.responses.items()}
+        evidence = self._evidence(links)
+        while self._needs_more(evidence) and self._sample.grow_to(min(int(_GROWTH * len(self._sample.rows)), LARGEST)):
+            evidence = self._evidence(links)
+        tails = {name: self._tail(name, states[name]) for own in links.values() for name in own}
+        return {
+            name: checked_response(
+                response,
+                evidence[name],
+                len(self._sample.rows),
+                self._trials.batch.responses[name],
+                [tail for limit in links[name] if (tail := tails[limit])],
+                self._target,
+            )
+            for name, response in by_mdrm.items()
+        }
+
+    def _needs_more(self, evidence: Mapping[str, Evidence]) -> bool:
+        size = len(self._sample.rows)
+        whole = [own for own in evidence.values() if len(own.actual) == size and np.ptp(own.actual)]
+        needs = (size * (own.spread().error / (_AIM * self._target)) ** 2 for own in whole)
+        return any(size < need <= _HOPELESS * LARGEST for need in needs)
+
+    def _evidence(self, links: Mapping[str, list[str]]) -> dict[str, Evidence]:
+        rows, responses = self._sample.rows, self._trials.batch.responses
+        whole = [name for name, y in responses.items() if np.isfinite(y[rows]).all() and np.ptp(y[rows])]
+        guesses = self._own_surrogates([name for name in whole if not links[name]], rows)
+        for name in whole:
+            if links[name]:
+                search = self._searches[links[name][0]]
+                part, surrogate = search.limit.parts[0], search.surrogate
+                margins = surrogate.left_out_margin(rows), surrogate.margin(self._reference)
+                guesses[name] = [part.threshold + part.sign * margin for margin in margins]
+        # No trial has checked a surrogate beyond the values that were seen.
+        return {
+            name: Evidence(
+                y[rows][np.isfinite(y[rows])], *(np.clip(g, np.nanmin(y), np.nanmax(y)) for g in guesses.get(name, ()))
+            )
+            for name, y in responses.items()
+        }
+
+    def _own_surrogates(self, names: list[str], rows: Indices) -> dict[str, list[Floats]]:
+        """Each response's left-out predictions at the rows, and its values at the reference points."""
+        if not names:
+            return {}
+        values = np.column_stack([self._trials.batch.responses[name] for name in names])
+        middles = np.median(values[rows], axis=0)
+        parts = [Limit(name, middle, above=False) for name, middle in zip(names, middles.tolist(), strict=True)]
+        model = Margins(parts, View(self._trials), self._rng, _GOOD_ENOUGH)
+        model.fit(np.where(self._trials.made_for(Purpose.STEP)[:, None], np.nan, values - middles), [])
+        sides = [middles + model.unscaled(side) for side in (model.left_out(rows)[0], model.mean(self._reference))]
+        return {name: [side[:, column] for side in sides] for column, name in enumerate(names)}
+
+    def _tail(self, name: str, state: LimitStateResult) -> LimitTail | None:
+        search = self._searches[name]
+        if not (search.correction and state.status == "converged" and state.pf and state.pf < BODY_EDGE):
+            return None
+        points = on_the_way(search.density, self._rng)
+        margins = search.surrogate.margin(points.u)
+        if name not in self._rungs:
+            self._rungs[name] = search.view.run(rungs(points, margins, state.pf, self._rng), Purpose.CHECK)
+        rows = np.concatenate([self._sample.rows, self._rungs[name], search.correction.rows])
+        actual = search.limit.margin(self._trials.batch)[rows]
+        known = np.isfinite(actual)
+        tail = Tail(margins, points.weights, search.surrogate.left_out_margin(rows[known]), actual[known])
+        return LimitTail(search.limit.parts[0], state, tail)

@@ -1,0 +1,96 @@
+"""Runs the limit states' searches, on shared trials and one budget."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from fera.methods.auto.correction import LEAST_TRIALS
+from fera.methods.auto.losses import Losses
+from fera.methods.auto.responses import ResponseCheck
+from fera.methods.auto.sample import Sample
+from fera.methods.auto.search import Ending, Search
+from fera.methods.auto.trials import Trials
+from fera.methods.auto.verdicts import below_floor, checked
+from fera.methods.auto.view import View
+from fera.methods.findings import Findings, LimitStateResult, unresolved
+from fera.methods.importance import FailureMoments
+from fera.methods.members import MemberShares
+from fera.methods.problem import Problem
+
+_USUAL_PF = 1e-4  # the guess where M-DRM has none
+# When the budget is short, the sample leaves this share of it to the searches.
+_KEPT_FOR_SEARCHES = 0.5
+
+
+class Searches:
+    def __init__(self, problem: Problem, trials: Trials, target_cov: float, rng: np.random.Generator) -> None:
+        self._problem, self._trials, self._target = problem, trials, target_cov
+        for_sample, for_losses, for_responses, *for_limits = rng.spawn(3 + len(problem.limits))
+        self._sample = Sample(trials, for_sample)
+        self._losses = Losses(trials, self._sample, for_losses)
+        self.by_name = {
+            name: Search(limit, View(trials, limit), self._losses, target_cov, own)
+            for (name, limit), own in zip(problem.limits.items(), for_limits, strict=True)
+        }
+        self._responses = ResponseCheck(trials, self._sample, self.by_name, target_cov, for_responses)
+        self._guesses: dict[str, float] = {}
+
+    def check(self, by_mdrm: Findings) -> Findings:
+        trials, searches = self._trials, self.by_name
+        for name, state in by_mdrm.limit_states.items():
+            self._guesses[name] = state.pf or _USUAL_PF
+            if state.pf is not None:
+                self._problem.say(f"{name}: M-DRM gives pf = {state.pf:.2e}; checking it with real trials")
+        kept = int(_KEPT_FOR_SEARCHES * trials.allowance) if searches else 0
+        self._sample.grow_to(min(self._sample.least, trials.allowance - kept))
+        self._take_turns(searches)
+        if len(searches) > 1 and trials.allowance > 2 * LEAST_TRIALS:
+            self._take_turns(name for name, search in searches.items() if search.ending is Ending.CUT_SHORT)
+        self._sample.grow_to(self._sample.least)
+        responses = self._responses.results(by_mdrm.responses, self._answers())
+        self._losses.review()
+        if contradicted := [name for name, search in searches.items() if search.is_contradicted()]:
+            self._take_turns(contradicted)
+            responses = self._responses.results(by_mdrm.responses, self._answers())
+        return Findings(responses, self._answers())
+
+    def _take_turns(self, names: Iterable[str]) -> None:
+        """Each has a share of what is left, by its count of parts. Systems go first, as their members can use their trials."""
+        trials, ceiling = self._trials, self._trials.ceiling
+        parts = {name: len(self.by_name[name].limit.parts) for name in names}
+        for name in sorted(parts, key=lambda name: -parts[name]):
+            left, own = ceiling - len(trials), parts.pop(name)
+            # A list's members are searched at once, so it needs no more than any other limit state beside it.
+            trials.ceiling = len(trials) + left // (1 + min(len(parts), max(sum(parts.values()) // own, 1)))
+            self.by_name[name].run(self._guesses[name])
+        trials.ceiling = ceiling
+
+    def _answers(self) -> dict[str, LimitStateResult]:
+        return {name: self._answer(search) for name, search in self.by_name.items()}
+
+    def _answer(self, search: Search) -> LimitStateResult:
+        lost, space = self._losses.chance(search.limit), self._problem.space
+        complete = len(self._sample.rows) >= self._sample.least and self._losses.counted
+        if search.ending is Ending.BELOW_FLOOR and complete:
+            return checked((0.0, 0.0), lost, self._target) if lost[0] else below_floor()
+        if search.ending is Ending.FLAT:
+            return unresolved(
+                "every trial gave the same safe value, however far out, so nothing shows how near failure is; "
+                "check that the response depends on the variables, or use one that varies before it fails"
+            )
+        if not (correction := search.correction):
+            return unresolved("the budget ran out before pf could be estimated; raise max_trials")
+        pool, (low, low_std), (high, high_std) = correction.pool, correction.low, correction.high
+        moments, members = FailureMoments(space.size), MemberShares(search.limit)
+        moments.add(pool.u[:, : space.size], pool.weights * pool.guess)
+        members.add(members.failing(search.surrogate.parts_at(pool.u[pool.failing])), pool.weights[pool.failing])
+        return checked(
+            (low * (1 - lost[0]), low_std),
+            (high + lost[0] * (1 - high), math.hypot(high_std, lost[1])),
+            self._target,
+            complete=complete and search.ending is Ending.CHECKED,
+            importance=moments.shares(space),
+            members=members.shares(),
+            history=search.history,
+        )

@@ -1,0 +1,65 @@
+"""When to stop learning. The rules keep no state: they judge the rounds so far."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fera.methods.auto.correction import LEAST_TRIALS
+
+# pf is steady if a round moves it by less than this share, beyond the noise of the candidates.
+_STEADY = 0.25
+# A correction's cost falls about as fast as learning's rises, so their sum is least when they are about equal.
+_CHEAP = 0.7
+# Learning has stalled if a batch saves the correction less than this many times its own size. It then ends, unless
+# the correction would take this many times all that was spent.
+_STALLED_GAIN, _AFFORDABLE = 4.0, 7.0
+_SMALLEST_BATCH, _LARGEST_BATCH, _GROWTH = 6, 400, 0.25
+
+
+@dataclass(frozen=True)
+class Round:
+    """What the surrogate said after a fit, when the search had `spent` so many trials.
+
+    `needed` is the forecast of the correction's trials, and `tested` the count of fresh trials that its doubts rest on.
+    A round is `disturbed` if a surprise or a failed correction came just before, or a discovery is still being learnt.
+    """
+
+    spent: int
+    pf: float
+    noise: float
+    needed: float
+    tested: int
+    below_floor: bool
+    disturbed: bool
+
+
+def batch_size(last: Round, n: int) -> int:
+    """About a trial a variable, growing with the search, but no more than the correction itself would take."""
+    size = max(min(n, 25 + n / 2), _GROWTH * last.spent)
+    return int(min(max(size if last.below_floor else min(size, last.needed), _SMALLEST_BATCH), _LARGEST_BATCH))
+
+
+def has_learnt(rounds: Sequence[Round], n: int) -> bool:
+    """Whether correcting the surrogate has become cheaper than improving it. The floor must hold twice running."""
+    last = rounds[-1]
+    if not _is_steady(rounds):
+        return False
+    if last.below_floor:
+        return _is_steady(rounds[:-1])
+    size = batch_size(last, n)
+    stalled = rounds[-2].needed - _STALLED_GAIN * size < last.needed < _AFFORDABLE * last.spent
+    return last.needed <= max(LEAST_TRIALS, _CHEAP * last.spent) or (stalled and last.tested > 1.5 * size)
+
+
+def is_last_chance(last: Round, n: int, allowance: int) -> bool:
+    """Whether one more batch would leave too little for a correction."""
+    reserve = min(last.needed, last.spent) + batch_size(last, n) + LEAST_TRIALS
+    return not last.below_floor and allowance < reserve
+
+
+def _is_steady(rounds: Sequence[Round]) -> bool:
+    if len(rounds) < 2 or rounds[-1].disturbed or not rounds[-1].tested:
+        return False
+    before, last = rounds[-2:]
+    both_minute = before.below_floor and last.below_floor
+    return both_minute or math.fabs(last.pf - before.pf) <= _STEADY * last.pf + last.noise

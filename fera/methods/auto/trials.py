@@ -1,0 +1,59 @@
+"""The real trials of a run, which all limit states and responses share."""
+
+from collections.abc import Callable
+from enum import IntEnum, auto
+
+import numpy as np
+
+from fera.methods.auto.screening import ScreenedGrid
+from fera.methods.problem import Batch
+from fera.probability.arrays import Flags, Floats, Indices
+
+
+class Purpose(IntEnum):
+    GRID = auto()
+    SAMPLE = auto()  # drawn from the variables' own distribution
+    PROBE = auto()  # far out, where no failure is expected
+    STEP = auto()  # next to another trial, and so no test of a surrogate
+    LEARNING = auto()
+    CHECK = auto()  # drawn at random, to correct a surrogate that has not seen it
+
+
+class Trials:
+    """Points in standard normal space, the grid's first, with their values. Their count stops at `ceiling`.
+
+    `reach` is the radius over which a probe was spread. `erratic` marks trials that gave no value though a point
+    right next to them did. Each of the `gradients` has the rows of a point and of a step from it along every axis.
+    """
+
+    def __init__(
+        self, screened: ScreenedGrid, u: Floats, batch: Batch, evaluate: Callable[[Floats], Batch], ceiling: int
+    ) -> None:
+        self.screened, self.u, self.batch, self.ceiling = screened, u, batch, ceiling
+        self.grid_size, self._evaluate = len(u), evaluate
+        self.purposes: Indices = np.full(len(u), Purpose.GRID)
+        self.reach: Floats = np.zeros(len(u))
+        self.erratic: Flags = np.zeros(len(u), dtype=bool)
+        self.gradients: list[Indices] = []
+
+    def __len__(self) -> int:
+        return len(self.u)
+
+    @property
+    def allowance(self) -> int:
+        return max(self.ceiling - len(self), 0)
+
+    def made_for(self, *purposes: Purpose) -> Flags:
+        return np.isin(self.purposes, purposes)
+
+    def run(self, u: Floats, purpose: Purpose, reach: float = 0.0) -> Indices:
+        """The rows of as many of the points as are allowed."""
+        u = u[: self.allowance]
+        rows = np.arange(len(self), len(self) + len(u))
+        if len(u):
+            self.batch = self.batch.followed_by(self._evaluate(u))
+            self.u = np.vstack([self.u, u])
+            self.purposes = np.append(self.purposes, np.full(len(u), purpose))
+            self.reach = np.append(self.reach, np.full(len(u), reach))
+            self.erratic = np.append(self.erratic, np.zeros(len(u), dtype=bool))
+        return rows
