@@ -1,5 +1,6 @@
 """What a method returns."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal, TypeVar
@@ -109,6 +110,11 @@ class LimitStateResult(Record):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "beta", 0.0 - float(ndtri(self.pf)) if self.pf and self.pf < 1 else None)
+
+
+def is_member(response: str) -> bool:
+    """Whether the name is that of one member of a list, as drift[3] is."""
+    return re.fullmatch(r".+\[\d+\]", response) is not None
 
 
 NO_SYSTEMS = "{} cannot take any_of or all_of, which must be judged trial by trial; use auto, subset or mc"

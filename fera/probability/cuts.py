@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from scipy.special import comb, logsumexp
 
-from fera.probability.arrays import Floats
+from fera.probability.arrays import Flags, Floats
 from fera.probability.maxent import Axis, FitError, MaxEnt
 from fera.probability.maxent_fit import fit_maxent
 from fera.probability.quadrature import gauss_hermite
@@ -18,6 +18,15 @@ from fera.probability.separable import CutSplines
 ROUNDING = 1e-13
 # The relative error that the quadrature rule may have in a moment that MaxEnt is asked to match.
 MOMENT_ERROR = 1e-3
+# The end of a cut is flat below this share of the other end's rise, which counts from this share of the largest.
+_FLAT, _NOTICEABLE = 0.25, 0.05
+
+
+def kinked(rises: Floats) -> Flags:
+    """The cuts, given as rises from the mean point, that rise at one end and are flat at the other."""
+    ends = rises[:, [0, -1]]
+    higher, lower = ends.max(axis=1), ends.min(axis=1)
+    return np.asarray((higher > _NOTICEABLE * np.abs(ends).max()) & (np.abs(lower) < _FLAT * higher))
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +127,8 @@ class Cuts:
             if threshold / self.nominal <= 0:
                 return float(above == (self.nominal > 0))
             sign, level = sign * int(np.sign(self.nominal)), math.log(threshold / self.nominal)
-        return CutSplines(sign * self.terms).exceedance(sign * level)
+        terms = self.terms
+        return CutSplines(sign * terms[terms.any(axis=1) | (not terms.any())]).exceedance(sign * level)
 
     def maxent(self, order: int = 3) -> MaxEnt:
         """The maximum-entropy distribution with `order` fractional moments. Raises FitError."""

@@ -8,6 +8,7 @@ from fera.probability.quadrature import gauss_hermite
 
 _REACH = 10.0
 _LATTICE = 1 << 13
+_SPARSE = 0.05  # the share of nonzeros below which a sparse product is the faster
 
 
 class CutSplines:
@@ -68,17 +69,21 @@ class CutSums:
 
     def __init__(self, nominals: Floats, terms: Floats) -> None:
         self._columns = np.flatnonzero(terms.any(axis=(1, 2)))
-        self._nodes, self._cubes, offsets, self._slopes = _natural_splines(terms[self._columns].swapaxes(0, 1))
+        self._nodes, cubes, offsets, slopes = _natural_splines(terms[self._columns].swapaxes(0, 1))
         self._constants = nominals + offsets.sum(axis=0)
+        from scipy.sparse import csr_array
+
+        matrix = np.vstack([slopes, *cubes]).T
+        self._matrix = csr_array(matrix) if np.count_nonzero(matrix) < _SPARSE * matrix.size else matrix
 
     def __call__(self, u: Floats) -> Floats:
         """Of shape (N, m)."""
-        u = u[:, self._columns]
-        values = self._constants + u @ self._slopes
-        for node, cube in zip(self._nodes, self._cubes, strict=True):
-            gap = np.abs(u - node)
-            values += gap * gap * gap @ cube
-        return np.asarray(values)
+        basis = np.empty((1 + len(self._nodes), len(self._columns), len(u)))
+        basis[0] = u.T[self._columns]
+        for node, cube in zip(self._nodes, basis[1:], strict=True):
+            gap = np.abs(basis[0] - node)
+            np.multiply(gap * gap, gap, out=cube)
+        return np.asarray((self._matrix @ basis.reshape(self._matrix.shape[1], len(u))).T + self._constants)
 
 
 def _natural_splines(values: Floats) -> tuple[Floats, Floats, Floats, Floats]:

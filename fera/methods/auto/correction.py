@@ -1,11 +1,12 @@
 """How to correct: the estimate of pf from fresh trials, which is unbiased whatever the surrogate says."""
 
 import math
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from fera.methods.auto.pool import Pool
-from fera.probability.arrays import Flags, Floats, Indices
+from fera.probability.arrays import Floats, Indices
 
 Estimate = tuple[float, float]  # a probability and its standard deviation
 
@@ -14,71 +15,98 @@ LEAST_TRIALS = 30
 _SMALLEST_BATCH, _LARGEST_BATCH = 10, 400
 # The surrogate's own forecast of the variance counts as this many trials.
 _FORECAST_WEIGHT = 30
-# Mistakes that were not seen are always possible: one in all the trials, and a little more that fades slowly.
+# Mistakes that were not seen are always possible: one in all the trials, and this relative variance in each.
 _UNSEEN_TRIALS, _UNSEEN_VARIANCE = 0.75, 0.06
-# It is given up, so that the surrogate can learn from its trials, if the rest would take more than this share of
-# all that the search has spent.
-_TOO_COSTLY = 0.7
+# The surrogate has proved poor if what remains would take this many times its forecast of the whole, and more than
+# this share of all that the search has spent.
+_OVERRUN, _COSTLY = 1.3, 0.7
+
+
+@dataclass
+class _Stage:
+    """pf = sum(w guess) + mean((failed - guess) w / odds), over trials drawn from one pool with those odds."""
+
+    pool: Pool
+    picks: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
+    margins: Floats = field(default_factory=lambda: np.zeros(0))
+
+    @property
+    def precision(self) -> float:
+        """As forecast. Weighing stages by what they found would favour those that missed a rare mistake."""
+        return len(self.picks) / (self.pool.forecast / self.pool.expected**2 + _UNSEEN_VARIANCE)
+
+    def estimate(self, unknown_fails: bool) -> tuple[float, float, float]:
+        """pf, its variance from the trials, and that from the pool."""
+        pool, count = self.pool, len(self.picks)
+        failed = ~(self.margins >= 0) if unknown_fails else self.margins < 0
+        terms = (failed - pool.guess[self.picks]) * pool.weights[self.picks] / pool.odds[self.picks]
+        seen = float(np.mean(terms**2))
+        variance = max(seen, (count * seen + _FORECAST_WEIGHT * pool.forecast) / (count + _FORECAST_WEIGHT))
+        return float(pool.weights @ pool.guess + terms.mean()), variance / count, pool.own_variance
 
 
 class Correction:
-    """pf = sum(w guess) + mean((failed - guess) w / odds), over trials drawn from the pool with those odds.
+    """A weighted mean of stages, between which the surrogate may learn from their trials.
 
     Trials without an answer count as safe in `low` and as failed in `high`. `spent` is the search's so far.
     """
 
-    def __init__(self, pool: Pool, target_cov: float, spent: int) -> None:
-        self.pool, self._target, self._spent = pool, target_cov, spent
+    def __init__(self, target_cov: float, spent: int) -> None:
+        self._target, self._spent = target_cov, spent
         # The more a search has had to learn, the more it takes to check it.
         self._least = max(LEAST_TRIALS, spent // 5)
-        self.picks: Indices = np.zeros(0, dtype=np.intp)
+        self._stages: list[_Stage] = []
         self.rows: Indices = np.zeros(0, dtype=np.intp)
-        self._margins: Floats = np.zeros(0)
 
-    def add(self, picks: Indices, rows: Indices, margins: Floats) -> None:
-        self.picks, self.rows = np.append(self.picks, picks), np.append(self.rows, rows)
-        self._margins = np.append(self._margins, margins)
+    def add(self, pool: Pool, picks: Indices, rows: Indices, margins: Floats) -> None:
+        if not self._stages or self.pool is not pool:
+            self._stages.append(_Stage(pool))
+        stage, self.rows = self._stages[-1], np.append(self.rows, rows)
+        stage.picks, stage.margins = np.append(stage.picks, picks), np.append(stage.margins, margins)
+
+    @property
+    def pool(self) -> Pool:
+        return self._stages[-1].pool
 
     @property
     def low(self) -> Estimate:
-        return self._estimate(self._margins < 0)
+        pf, *variances = self._estimate(unknown_fails=False)
+        return pf, math.sqrt(sum(variances))
 
     @property
     def high(self) -> Estimate:
-        return self._estimate(~(self._margins >= 0))
-
-    @property
-    def cov(self) -> float:
-        pf, std = self.high
-        return std / pf if pf > 0 else math.inf
+        pf, *variances = self._estimate(unknown_fails=True)
+        return pf, math.sqrt(sum(variances))
 
     @property
     def is_done(self) -> bool:
-        return len(self.picks) >= self._least and self.cov <= self._target
+        pf, std = self.high
+        return len(self.rows) >= self._least and std <= self._target * pf
 
     @property
-    def next_batch(self) -> int:
+    def shortfall(self) -> float:
+        """The trials still needed. They do nothing for the pools' own noise."""
+        pf, of_trials, of_pools = self._estimate(unknown_fails=True)
+        room = max((self._target * pf) ** 2 - of_pools, 1e-4 * of_trials)
+        return max(len(self.rows) * (of_trials / room - 1), self._least - len(self.rows))
+
+    def next_batch(self, pool: Pool) -> int:
         """Short of what is forecast, as the forecast is rough."""
-        if not (done := len(self.picks)):
-            return int(min(max(self._least, 0.3 * self.pool.trials_needed(self._target)), _LARGEST_BATCH))
-        return int(min(np.clip(0.7 * self._shortfall, max(_SMALLEST_BATCH, done // 8), 2 * done + 1), _LARGEST_BATCH))
+        if not (done := len(self.rows)):
+            return int(min(max(self._least, 0.3 * pool.trials_needed(self._target)), _LARGEST_BATCH))
+        return int(min(max(min(0.7 * self.shortfall, done), _SMALLEST_BATCH, done // 8), _LARGEST_BATCH))
 
-    def is_too_costly(self, allowance: int) -> bool:
-        """Whether to learn more instead, which takes an `allowance` as large as all that was spent."""
-        spent = self._spent + len(self.picks)
-        return self._shortfall > max(2 * LEAST_TRIALS, _TOO_COSTLY * spent) and allowance > spent
+    def has_failed(self, allowance: int) -> bool:
+        """Whether to give it up and learn more instead, which takes an `allowance` as large as all that was spent."""
+        spent, forecast = self._spent + len(self.rows), self._stages[0].pool.trials_needed(self._target)
+        return self.shortfall > max(2 * LEAST_TRIALS, _COSTLY * spent, _OVERRUN * forecast) and allowance > spent
 
-    @property
-    def _shortfall(self) -> float:
-        return len(self.picks) * (min(self.cov / self._target, 100) ** 2 - 1)
-
-    def _estimate(self, failed: Flags) -> Estimate:
-        pool, count = self.pool, len(self.picks)
-        if not count:
-            return 0.0, 1.0
-        terms = (failed - pool.guess[self.picks]) * pool.weights[self.picks] / pool.odds[self.picks]
-        seen = float(np.mean(terms**2))
-        variance = max(seen, (count * seen + _FORECAST_WEIGHT * pool.forecast) / (count + _FORECAST_WEIGHT))
-        pf = min(max(float(pool.weights @ pool.guess + terms.mean()), 0.0), 1.0)
-        unseen = max(pool.pf, pf) ** 2 * ((_UNSEEN_TRIALS * count) ** -2 + _UNSEEN_VARIANCE / count)
-        return pf, math.sqrt(variance / count + unseen + pool.own_variance)
+    def _estimate(self, unknown_fails: bool) -> tuple[float, float, float]:
+        if not (stages := [stage for stage in self._stages if len(stage.picks)]):
+            return 0.0, 1.0, 0.0
+        shares = np.array([stage.precision for stage in stages])
+        shares /= shares.sum()
+        pfs, of_trials, of_pools = np.transpose([stage.estimate(unknown_fails) for stage in stages])
+        pf, count = float(np.clip(shares @ pfs, 0, 1)), 1 / (shares**2 @ [1 / len(stage.picks) for stage in stages])
+        unseen = max(self.pool.pf, pf) ** 2 * ((_UNSEEN_TRIALS * count) ** -2 + _UNSEEN_VARIANCE / count)
+        return pf, float(shares**2 @ of_trials + unseen) + 1e-300, float(shares**2 @ of_pools)

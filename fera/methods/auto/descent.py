@@ -111,7 +111,10 @@ class Descent:
         return np.asarray((fails - (fails.mean() if n > 4 else 0.5)) @ moves)
 
     def _approach(self, target: Floats) -> None:
+        before = self.row
         self._try(np.vstack([1.25 * target, self.point + np.outer([1, 0.7, 0.4], target - self.point)]))
+        if self.failing and self.row == before and not self._jumps():  # a curved margin has misled the step
+            self._try(self.point + np.outer([0.2, 0.1], target - self.point))
         self._shorten()
 
     def _jumps(self) -> bool:

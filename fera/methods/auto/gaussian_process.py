@@ -21,8 +21,11 @@ _START = np.array([0.0, -2.0, -3.0, 0.0, -3.0, -2.0, -7.0, -5.0])
 _VARIANCES = len(_START)
 _CROSS, _MATERN, _NOISE = 4, 5, 6
 _CONSTANT = 10.0
+_SINGLE_ROUNDING, _TOLERATED = 2e-7, 0.01  # the latter as a share of the left-out error
+_FARTHEST = 40.0  # further apart, the kernel is zero all the same, and subnormal numbers are slow
+_DIRECTION_TAIL = 0.7
 _JITTER = 1e-10
-_BLOCK = 1 << 17
+_BLOCK = 1 << 15  # numbers that stay in the processor's cache
 # Each tuning goes on from the last, so a few steps will do; half as many where they are dear, or have less to find.
 _TUNING_STEPS, _CHEAP_POINTS = 40, 200
 
@@ -91,6 +94,18 @@ class Kernel:
         variances[_MATERN] = max(variances[_MATERN], -1.0)
         return replace(self, log_variances=variances, log_rates=self.log_rates - 1, directions=directions)
 
+    def focused(self, hints: list[Floats], rate: float) -> "Kernel":
+        """A start that varies quickly along the hints' main directions, slowly otherwise, and has little noise."""
+        units = np.array([hint / max(float(np.linalg.norm(hint)), 1e-9) for hint in hints])
+        _, sizes, axes = np.linalg.svd(units, full_matrices=False)
+        directions = 0.1 * self.directions / np.maximum(np.linalg.norm(self.directions, axis=1, keepdims=True), 1e-9)
+        count = min(np.count_nonzero(sizes > 0.4 * sizes[0]), len(directions))
+        directions[:count] = rate * axes[:count]
+        variances = np.where(np.arange(_VARIANCES) == _MATERN, -1.0, _START)
+        variances[_NOISE:] = -4.0
+        rates = np.full_like(self.log_rates, _usual_rate(units.shape[1]) - 1)
+        return replace(self, log_variances=variances, log_rates=rates, directions=directions)
+
     def rough(self) -> "Kernel":
         """A start from which ripples can be learnt, where a smooth one would settle for calling them noise."""
         return replace(
@@ -125,21 +140,21 @@ def _usual_rate(n: int) -> float:
     return float(np.log(0.7 / np.sqrt(n)))
 
 
-def _distances(a: Floats, b: Floats) -> Floats:
-    squares = a @ (-2 * b.T)
-    squares += (a**2).sum(axis=1)[:, None]
-    squares += (b**2).sum(axis=1)
-    return np.sqrt(np.maximum(squares, 0, out=squares), out=squares)
+def _distances(a: Floats, b: Floats, precision: type = np.float64) -> Floats:
+    left = np.column_stack([a, np.einsum("ij,ij->i", a, a), np.ones(len(a))])
+    squares = left @ np.column_stack([-2 * b, np.ones(len(b)), np.einsum("ij,ij->i", b, b)]).T
+    squares = squares.astype(precision, copy=False)
+    return np.asarray(np.sqrt(np.clip(squares, 0, _FARTHEST**2, out=squares), out=squares))
 
 
-def _matern(a: Floats, b: Floats) -> Floats:
-    r = _distances(a, b)
-    kernel = r / 3
+def _matern(a: Floats, b: Floats, precision: type = np.float64) -> Floats:
+    r = _distances(a, b, precision)
+    kernel = r * (1 / 3)
     kernel += 1
     kernel *= r
     kernel += 1
     kernel *= np.exp(np.negative(r, out=r), out=r)
-    return kernel
+    return kernel.astype(float, copy=False)
 
 
 def _cross(a: Floats, b: Floats) -> Floats:
@@ -195,14 +210,17 @@ def tune(
         apart = np.append(trial.log_rates[:n] - common, trial.log_rates[n] + 1)
         tie, offset = np.append(np.full(n, 1 if kernel.flexible else 16), 0.3), common - _usual_rate(n)
         free, away = vector[_VARIANCES + n + 1 :], trial.log_variances - _START
-        value += tie @ apart**2 / 2 + offset**2 / 4 + free @ free / 8 + away @ away / 100
+        # Heavy-tailed, so that one direction can be as sharp as the trials demand.
+        lengths = (free.reshape(-1, n) ** 2).sum(axis=1, keepdims=True) / (8 * _DIRECTION_TAIL * (n + 1))
+        value += tie @ apart**2 / 2 + offset**2 / 4 + away @ away / 100
+        value += _DIRECTION_TAIL * (n + 1) * np.log1p(lengths).sum()
         by_rate += tie * apart + np.append(np.full(n, offset / (2 * n)), 0)
-        gradient = [by_variance + away / 50, by_rate, by_direction + free / 4]
+        gradient = [by_variance + away / 50, by_rate, by_direction + (free.reshape(-1, n) / (4 + 4 * lengths)).ravel()]
         return value, np.concatenate(gradient)
 
     start = kernel.pack()
     steps = steps or (_TUNING_STEPS if size < _CHEAP_POINTS else _TUNING_STEPS // 2) // (1 if kernel.flexible else 2)
-    bounds = [(-17.0, 6.0)] * _VARIANCES + [(-9.0, 2.0)] * (n + 1) + [(-99.0, 99.0)] * kernel.directions.size
+    bounds = [(-17.0, 6.0)] * _VARIANCES + [(-9.0, 2.0)] * (n + 1) + [(-999.0, 999.0)] * kernel.directions.size
     options = {"maxfun": steps, "maxiter": steps, "ftol": 1e-4}
     found = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=bounds, options=options)
     return kernel.unpack(found.x), -float(found.fun)
@@ -217,9 +235,14 @@ class GaussianProcess:
         self._variances = np.exp(kernel.log_variances)
         self._warped, self._features = kernel.warp(inputs), self._scaled_features(inputs)
         noise = self._variances[_NOISE:] @ _noise_shapes(inputs) + known_noise
+        self._precision: type = np.float64
         self._root = _inverse_factor(self._covariance(inputs) + np.diag(noise))
         self._alpha = (self._root @ y) @ self._root
         precision = (self._root**2).sum(axis=0)
+        # Single precision is three times as fast. Its error is amplified by the weights, and by the inverse factor.
+        gain = max(float(np.linalg.norm(self._alpha)), float(np.sqrt(precision.max())))
+        if _SINGLE_ROUNDING * self._variances[_MATERN] * gain < _TOLERATED * np.median(precision**-0.5):
+            self._precision = np.float32
         self.fitted = y - noise * self._alpha
         self.left_out, self.left_out_std = y - self._alpha / precision, precision**-0.5
         self._weights = self._alpha @ self._features
@@ -227,14 +250,14 @@ class GaussianProcess:
 
     def mean(self, inputs: Inputs) -> Floats:
         inputs = self._kernel.view(inputs)
-        warped, rows = self._kernel.warp(inputs), _BLOCK // len(self._u)
-        local = [_matern(warped[i : i + rows], self._warped) @ self._alpha for i in range(0, len(warped), rows)]
+        warped, rows = self._kernel.warp(inputs), max(_BLOCK // len(self._u), 2 * self._warped.shape[1])
+        local = [_matern(warped[i : i + rows], self._warped, self._precision) @ self._alpha for i in range(0, len(warped), rows)]
         trend = self._scaled_features(inputs) @ self._weights + (inputs.u @ self._quadratic * inputs.u).sum(axis=1)
         return np.asarray(trend + self._variances[_MATERN] * np.concatenate(local))
 
     def mean_and_std(self, inputs: Inputs) -> tuple[Floats, Floats]:
         inputs = self._kernel.view(inputs)
-        means, explained, rows = [], [], 4 * _BLOCK // len(self._u)
+        means, explained, rows = [], [], 16 * _BLOCK // len(self._u)
         for start in range(0, len(inputs.u), rows):
             covariance = self._covariance(inputs[start : start + rows])
             means.append(covariance @ self._alpha)
@@ -251,7 +274,7 @@ class GaussianProcess:
         return np.hstack([np.full((len(inputs.u), 1), np.sqrt(_CONSTANT)), *scaled])
 
     def _covariance(self, inputs: Inputs) -> Floats:
-        covariance = _matern(self._kernel.warp(inputs), self._warped)
+        covariance = _matern(self._kernel.warp(inputs), self._warped, self._precision)
         covariance *= self._variances[_MATERN]
         covariance += self._scaled_features(inputs) @ self._features.T
         covariance += _cross(inputs.u * np.sqrt(self._variances[_CROSS]), self._u)

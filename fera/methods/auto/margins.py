@@ -15,6 +15,8 @@ from fera.probability.arrays import Floats, Indices
 GOOD_FIT = 0.03
 # A Gaussian process costs as much to fit as hundreds of cut models.
 _MOST_REGRESSIONS = 4
+# Among more parts than that, each holds less of pf, and one is spent only where more trials would not help.
+_MANY_PARTS_SLACK = 3
 
 
 class Margins:
@@ -28,6 +30,7 @@ class Margins:
     ) -> None:
         self._parts, self._view, self._rng, self._tolerance = parts, view, rng, tolerance
         self._regressions: dict[int, Regression] = {}
+        self._few = len(parts) <= _MOST_REGRESSIONS
 
     def fit(self, margins: Floats, hints: list[Floats]) -> None:
         """`margins` are NaN for trials to leave out."""
@@ -35,7 +38,7 @@ class Margins:
             self._cuts = CutModels(self._parts, self._view, margins)
             self.scales = list(self._cuts.scales)
             for index in self._neediest(margins)[: _MOST_REGRESSIONS - len(self._regressions)].tolist():
-                self._regressions[index] = Regression(self._parts[index], self._view, self._rng)
+                self._regressions[index] = Regression(self._parts[index], self._view, self._rng, self._few)
         for index, regression in self._regressions.items():
             regression.fit(margins[:, index], hints, effort=len(self._regressions) ** -0.5)
             self.scales[index] = regression.scale
@@ -61,7 +64,7 @@ class Margins:
     def left_out(self, rows: Indices) -> tuple[Floats, Floats]:
         """The prediction at each of these trials, had it been left out."""
         means, stds = self.mean_and_std(self._view.u[rows])
-        by_cuts = [index for index in range(len(self._parts)) if index not in self._regressions]
+        by_cuts = np.setdiff1d(np.arange(len(self._parts)), list(self._regressions))
         fitted = np.flatnonzero(rows < len(self._cuts.left_out))
         means[np.ix_(fitted, by_cuts)] = self._cuts.left_out[np.ix_(rows[fitted], by_cuts)]
         for index, regression in self._regressions.items():
@@ -85,5 +88,6 @@ class Margins:
         distances = np.nan_to_num(self.scaled(margins[tested]) / cuts.spreads, nan=np.inf)
         needs = np.minimum(cuts.misfits, 1) * (1 + np.bincount(distances.argmin(axis=1), minlength=len(self._parts)))
         varies = np.fmax.reduce(margins) > np.fmin.reduce(margins)
-        poor = np.setdiff1d(np.flatnonzero((cuts.misfits > self._tolerance) & varies), list(self._regressions))
+        misfits = cuts.misfits if self._few else cuts.scatters / _MANY_PARTS_SLACK
+        poor = np.setdiff1d(np.flatnonzero((misfits > self._tolerance) & varies), list(self._regressions))
         return np.asarray(poor[np.argsort(-needs[poor], kind="stable")])

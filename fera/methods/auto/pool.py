@@ -13,6 +13,8 @@ from fera.probability.arrays import Indices
 # Of the correcting trials: where the surrogate has doubts, just outside its failure region, and all around it.
 _SHARES = np.array([0.75, 0.15, 0.1])
 _LEAST_DOUBT = 0.02
+# Small errors near the limit, where the trials are dense, say little of those elsewhere.
+_LEAST_CAUTION = 0.85
 _SHELL = 50  # its outer edge, in multiples of pf
 # A candidate less likely to fail than this is guessed to be safe.
 _LEAST_GUESS = 0.1
@@ -55,7 +57,7 @@ class Pool:
         # that heavy-tailed doubts about it would swallow every trial. There the surrogate's normal errors count.
         rank = np.maximum(np.cumsum(self.weights) / max(self.pf, evidence, 1e-300), 1.0).clip(max=1e30)
         self.doubt = np.maximum(self.prediction.failure_chance(caution), 1e-90)
-        normal = ndtr(-self.prediction.score / max(caution, 1.0)) * ~self.prediction.sign_only
+        normal = ndtr(-self.prediction.score / max(caution, _LEAST_CAUTION)) * ~self.prediction.sign_only
         self.p = np.where(self.failing, self.doubt, np.maximum(np.minimum(self.doubt, 0.5 * rank**-3.0), normal))
         self.guess = np.where(self.p > _LEAST_GUESS, self.p, 0.0)
         informed = self.weights * np.sqrt(self.p * (1 - self.p + _LEAST_DOUBT))

@@ -12,6 +12,7 @@ from fera.methods.auto.trials import Purpose
 from fera.methods.auto.view import View
 from fera.methods.problem import Limit
 from fera.probability.arrays import Floats, Indices
+from fera.probability.cuts import kinked
 
 # The work grows as the cube of these. Several regressions in one search share them.
 _TUNING_POINTS, _FITTED_POINTS = 350, 750
@@ -25,6 +26,10 @@ _REVIEW_GROWTH = 1.6
 _WEIGHT_POWER, _LEAST_WEIGHT = 4.0, 0.1
 # An envelope is tried once the left-out errors pass this share of the margin's spread.
 _POOR_FIT = 0.08
+# It is also tried for more kinked cuts than the explorer has clusters, since it alone then finds every mode.
+_MANY_KINKS = 6
+# Inverse widths of a ridge or slot, in standard deviations. From a smooth start it would be taken for noise.
+_FOCUS_RATES = (2.5, 8.0)
 
 
 @dataclass
@@ -40,8 +45,10 @@ class _Contender:
 class Regression:
     """Predictions are on its `scale`. Where the contenders disagree, their standard deviation shows it."""
 
-    def __init__(self, limit: Limit, view: View, rng: np.random.Generator) -> None:
+    def __init__(self, limit: Limit, view: View, rng: np.random.Generator, may_hide_members: bool) -> None:
         self._limit, self._view, self._rng = limit, view, rng
+        self._may_hide_members = may_hide_members and view.dimensions > _FEW_VARIABLES and view.motions == 1
+        self._hints: list[Floats] = []
         n, self.scale = view.dimensions, Scale()
         kinds = ((False, 1.0), (True, 2.0))[n < _MANY_VARIABLES :]
         self._contenders = [_Contender(Kernel.start(n, flexible, rng), error, bare) for flexible, error in kinds]
@@ -54,12 +61,12 @@ class Regression:
         """`margins` are NaN for trials to leave out. `hints` are directions along which the margin falls."""
         trials = self._view.trials
         rows = np.flatnonzero(~np.isnan(margins))
-        if not self._view.fits_grid and (rows >= trials.grid_size).any():
-            rows = rows[(rows == 0) | (rows >= trials.grid_size)]
+        if len(on_grid := rows[rows < trials.grid_size]) < len(rows):
+            rows = np.setdiff1d(rows, np.setdiff1d(on_grid, self._view.telling_grid_rows(margins)))
         if self._blend and len(fresh := rows[(rows >= self._seen) & ~trials.made_for(Purpose.STEP)[rows]]):
             self._judge(fresh, margins)
-        self._seen = len(margins)
-        review = len(rows) > _REVIEW_GROWTH * self._reviewed_at
+        self._seen, self._hints = len(margins), [*self._hints, *hints]
+        review, self._usable = len(rows) > _REVIEW_GROWTH * self._reviewed_at, len(rows)
         tuned = some_of(rows, int(effort * _TUNING_POINTS), self._rng)
         self.rows = some_of(rows, int(effort * _FITTED_POINTS), self._rng)
         if review:
@@ -94,8 +101,7 @@ class Regression:
 
     def modes(self, u: Floats) -> Floats:
         """A column for each way to fail that it tells apart."""
-        enveloped = self._hidden and any(own is self._enveloped for _, own, _ in self._blend)
-        return self._hidden.modes(u) if self._hidden and enveloped else self.mean(u)[:, None]
+        return self._hidden.modes(u) if self._hidden else self.mean(u)[:, None]
 
     def _tune(
         self, contender: _Contender, scales: list[Scale], margins: Floats, rows: Indices, hints: list[Floats]
@@ -103,6 +109,8 @@ class Regression:
         """From several starts, on each of the scales; the greatest evidence wins."""
         kernel, tries = contender.kernel, []
         starts = [kernel, kernel.pointed(hints)] if hints and kernel.flexible else [kernel]
+        if self._hints and kernel.flexible and (hints or self._reviewed_at == self._usable):
+            starts += [kernel.focused(self._hints, rate) for rate in _FOCUS_RATES]
         if len(scales) > 1 and self._view.dimensions <= _FEW_VARIABLES:
             starts.append(kernel.rough())
         for scale in scales:
@@ -128,12 +136,13 @@ class Regression:
     def _fit_envelope(self, margins: Floats, tuned: Indices) -> None:
         view, own, values = self._view, self._enveloped, self.scale(margins[self.rows])
         ordinary = view.trials.made_for(Purpose.SAMPLE)[self.rows]
-        if view.dimensions <= _FEW_VARIABLES or view.motions > 1 or ordinary.sum() < 2:
+        if not self._may_hide_members or ordinary.sum() < 2:
             return
         rival = min(self._contenders, key=lambda contender: contender.error)
         assert rival.process
         rivals_errors = np.abs(rival.process.left_out - values)
-        if not self._hidden and rivals_errors.mean() < _POOR_FIT * values[ordinary].std():
+        poor = rivals_errors.mean() > _POOR_FIT * values[ordinary].std()
+        if not (self._hidden or poor or kinked(-view.terms(margins)[1][0]).sum() > _MANY_KINKS):
             return
         hidden = self._hidden = self._hidden or HiddenMembers(self._limit, view, margins)
         hidden.fit(margins)

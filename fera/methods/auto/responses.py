@@ -8,11 +8,11 @@ from fera.methods.auto.margins import Margins
 from fera.methods.auto.moments import Evidence
 from fera.methods.auto.sample import LARGEST, Sample, SobolNormals
 from fera.methods.auto.search import Search
-from fera.methods.auto.summaries import LimitTail, checked_response, judged_by
+from fera.methods.auto.summaries import LimitTail, checked_response, judged_by, with_advice
 from fera.methods.auto.tails import BODY_EDGE, Tail, on_the_way, rungs
 from fera.methods.auto.trials import Purpose, Trials
 from fera.methods.auto.view import View
-from fera.methods.findings import LimitStateResult, ResponseResult
+from fera.methods.findings import LimitStateResult, ResponseResult, is_member
 from fera.methods.problem import Limit
 from fera.probability.arrays import Floats, Indices
 
@@ -56,7 +56,7 @@ class ResponseCheck:
         while self._needs_more(evidence) and self._sample.grow_to(min(int(_GROWTH * len(self._sample.rows)), LARGEST)):
             evidence = self._evidence(links)
         tails = {name: self._tail(name, states[name]) for own in links.values() for name in own}
-        return {
+        checked = {
             name: checked_response(
                 response,
                 evidence[name],
@@ -67,10 +67,14 @@ class ResponseCheck:
             )
             for name, response in by_mdrm.items()
         }
+        has_lists = any(map(is_member, checked))
+        return checked if has_lists else {name: with_advice(response) for name, response in checked.items()}
 
     def _needs_more(self, evidence: Mapping[str, Evidence]) -> bool:
         size = len(self._sample.rows)
-        whole = [own for own in evidence.values() if len(own.actual) == size and np.ptp(own.actual)]
+        # One of very many members always looks uncertain by chance, so they have a say only if there is nothing else.
+        singles = [own for name, own in evidence.items() if not is_member(name)]
+        whole = [own for own in singles or evidence.values() if len(own.actual) == size and np.ptp(own.actual)]
         needs = (size * (own.spread().error / (_AIM * self._target)) ** 2 for own in whole)
         return any(size < need <= _HOPELESS * LARGEST for need in needs)
 

@@ -15,7 +15,7 @@ from fera.methods.auto.losses import Losses
 from fera.methods.auto.mixture import Component
 from fera.methods.auto.pool import Pool, candidates
 from fera.methods.auto.probes import Probes
-from fera.methods.auto.stopping import Round, batch_size, has_learnt, is_last_chance
+from fera.methods.auto.stopping import WORTH_A_FIT, Round, batch_size, has_learnt, is_last_chance
 from fera.methods.auto.surprises import MANY_VARIABLES, Surprises
 from fera.methods.auto.surrogate import Surrogate
 from fera.methods.auto.trials import Purpose
@@ -44,6 +44,7 @@ class Search:
     """`run` spends trials until it is done or their allowance is, and may be called again.
 
     It leaves its `ending`, the `density` that covers the failures, and a `correction` if it got that far.
+    `unexplained` is the probability that failures may hold which it found but could not map.
     """
 
     def __init__(
@@ -54,8 +55,9 @@ class Search:
         self._surprises, self._probes = Surprises(self.surrogate, view, rng), Probes(view, rng)
         self._calibration = Calibration()
         self._rounds: list[Round] = []
+        self._ongoing: Correction | None = None
         self._foreign = self._ended_at = 0  # the trials that were not its own, and all of them when it last ended
-        self.ending = Ending.CUT_SHORT
+        self.ending, self.unexplained = Ending.CUT_SHORT, 0.0
         self.density: list[Component] = []
         self.correction: Correction | None = None
         self.history: list[tuple[int, float]] = []
@@ -65,7 +67,7 @@ class Search:
         self._foreign += len(self.view.trials) - self._ended_at
         self._probes.open(guess)
         self.ending = self._search() if self._probes.find_a_change(self.limit) else Ending.FLAT
-        self._ended_at = len(self.view.trials)
+        self._ended_at, self.unexplained = len(self.view.trials), self._surprises.unexplained()
 
     def is_contradicted(self) -> bool:
         """By the trials that others have run since it ended."""
@@ -83,13 +85,10 @@ class Search:
         trials, n, disturbed = self.view.trials, self.view.dimensions, False
         while trials.allowance:
             pool, last = self._assess(disturbed)
-            # Among many variables a surprise is dear to follow, and is better judged after some trials near the limit.
-            if disturbed := bool(last.tested or n < MANY_VARIABLES) and self._surprises.follow_one(
-                last.pf, self.density
-            ):
-                continue
             hurried = is_last_chance(last, n, trials.allowance)
-            if not (hurried or has_learnt(self._rounds, n)):
+            if disturbed := self._follow_a_surprise(last):
+                continue
+            if not (hurried or self._ongoing or has_learnt(self._rounds, n)):
                 self._learn(pool, last)
             elif not hurried and (missing := self._probes.missing(last.pf, self._surprises.latest)):
                 self._probes.add(missing, last.pf, self.surrogate.mean)
@@ -98,8 +97,17 @@ class Search:
             elif self._correct(hurried):
                 return Ending.CHECKED if self._is_complete(last) else Ending.CUT_SHORT
             else:
-                disturbed = True
+                disturbed = not self._ongoing
         return Ending.CUT_SHORT
+
+    def _follow_a_surprise(self, last: Round) -> bool:
+        """Among many variables that is dear, and a surprise is better judged after some trials near the limit."""
+        if not (last.tested or self.view.dimensions < MANY_VARIABLES):
+            return False
+        followed = self._surprises.follow_one(last.pf, self.density)
+        if self._surprises.unlearnt:  # the stages so far knew nothing of it
+            self._ongoing = None
+        return followed
 
     @property
     def _spent(self) -> int:
@@ -144,27 +152,34 @@ class Search:
         learn(points, self._surprises.unlearnt, self.surrogate, self._calibration, self.view, self._rng)
 
     def _correct(self, hurried: bool) -> bool:
-        """Estimate pf from fresh trials. False if they show that the surrogate had better learn more first."""
-        trials, pool = self.view.trials, self._pool(_CORRECTING_POOL)
-        if (excess := pool.own_variance / (_POOL_NOISE * self._target * pool.expected) ** 2) > 1:
-            largest = min(_LARGEST_POOL, _LARGEST_POOL_NUMBERS // self.view.dimensions)
-            pool = self._pool(int(max(min(1.5 * excess * _CORRECTING_POOL, largest), _CORRECTING_POOL)))
-        correction = Correction(pool, self._target, self._spent)
-        while trials.allowance and not correction.is_done:
-            if not hurried and len(correction.picks) and correction.is_too_costly(trials.allowance):
-                return False
-            picks = pool.draw(min(correction.next_batch, trials.allowance), self._rng)
+        """Run a stage of the correction. False if it is to go on, or start anew, after another fit."""
+        trials, pool = self.view.trials, self._correcting_pool()
+        correction, self._ongoing = self._ongoing or Correction(self._target, self._spent), None
+        while trials.allowance:
+            picks = pool.draw(min(correction.next_batch(pool), trials.allowance), self._rng)
             rows = self.view.run(pool.u[picks], Purpose.CHECK)
             self._calibration.add(pool.prediction[picks], self.surrogate.actual(rows), self.surrogate.on_plateau(rows))
             self._losses.review()
             # Trials that die at random everywhere are counted by the sample, far more cheaply.
             counted = ~trials.erratic[rows] | (not self._losses.chance(self.limit)[0])
-            correction.add(picks[counted], rows[counted], self.limit.margin(trials.batch)[rows[counted]])
+            correction.add(pool, picks[counted], rows[counted], self.limit.margin(trials.batch)[rows[counted]])
             self.correction = correction
             self.history.append((len(trials), correction.high[0]))
+            if correction.is_done:
+                break
+            if not hurried and trials.allowance > LEAST_TRIALS and correction.shortfall > WORTH_A_FIT:
+                self._ongoing = None if correction.has_failed(trials.allowance) else correction
+                return False
         return True
+
+    def _correcting_pool(self) -> Pool:
+        pool = self._pool(_CORRECTING_POOL)
+        if (excess := pool.own_variance / (_POOL_NOISE * self._target * pool.expected) ** 2) <= 1:
+            return pool
+        largest = min(_LARGEST_POOL, _LARGEST_POOL_NUMBERS // self.view.dimensions)
+        return self._pool(int(max(min(1.5 * excess * _CORRECTING_POOL, largest), _CORRECTING_POOL)))
 
     def _is_complete(self, last: Round) -> bool:
         open_ends = self._probes.missing(last.pf, self._surprises.latest) or self._surprises.unlearnt
-        corrected = self.correction and len(self.correction.picks) >= LEAST_TRIALS
+        corrected = self.correction and len(self.correction.rows) >= LEAST_TRIALS
         return bool(corrected and not open_ends and not self._surprises.neglected and self._losses.counted)

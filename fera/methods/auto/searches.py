@@ -11,7 +11,7 @@ from fera.methods.auto.responses import ResponseCheck
 from fera.methods.auto.sample import Sample
 from fera.methods.auto.search import Ending, Search
 from fera.methods.auto.trials import Trials
-from fera.methods.auto.verdicts import below_floor, checked
+from fera.methods.auto.verdicts import below_floor, checked, with_unexplained
 from fera.methods.auto.view import View
 from fera.methods.findings import Findings, LimitStateResult, unresolved
 from fera.methods.importance import FailureMoments
@@ -85,7 +85,7 @@ class Searches:
         moments, members = FailureMoments(space.size), MemberShares(search.limit)
         moments.add(pool.u[:, : space.size], pool.weights * pool.guess)
         members.add(members.failing(search.surrogate.parts_at(pool.u[pool.failing])), pool.weights[pool.failing])
-        return checked(
+        state = checked(
             (low * (1 - lost[0]), low_std),
             (high + lost[0] * (1 - high), math.hypot(high_std, lost[1])),
             self._target,
@@ -94,3 +94,4 @@ class Searches:
             members=members.shares(),
             history=search.history,
         )
+        return with_unexplained(state, search.unexplained, self._target)

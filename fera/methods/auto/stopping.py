@@ -10,9 +10,11 @@ from fera.methods.auto.correction import LEAST_TRIALS
 _STEADY = 0.25
 # A correction's cost falls about as fast as learning's rises, so their sum is least when they are about equal.
 _CHEAP = 0.7
-# Learning has stalled if a batch saves the correction less than this many times its own size. It then ends, unless
-# the correction would take this many times all that was spent.
-_STALLED_GAIN, _AFFORDABLE = 4.0, 7.0
+# A batch large enough to be a stage of the correction teaches the surrogate about as well, and counts towards pf too.
+# It is made one unless the whole correction would take this many times all that was spent.
+_AFFORDABLE = 4.0
+# The surrogate is fitted again during a correction that still lacks this many trials.
+WORTH_A_FIT = 60
 _SMALLEST_BATCH, _LARGEST_BATCH, _GROWTH = 6, 400, 0.25
 
 
@@ -46,9 +48,8 @@ def has_learnt(rounds: Sequence[Round], n: int) -> bool:
         return False
     if last.below_floor:
         return _is_steady(rounds[:-1])
-    size = batch_size(last, n)
-    stalled = rounds[-2].needed - _STALLED_GAIN * size < last.needed < _AFFORDABLE * last.spent
-    return last.needed <= max(LEAST_TRIALS, _CHEAP * last.spent) or (stalled and last.tested > 1.5 * size)
+    share = _AFFORDABLE if batch_size(last, n) >= LEAST_TRIALS else _CHEAP
+    return last.needed <= max(LEAST_TRIALS, share * last.spent)
 
 
 def is_last_chance(last: Round, n: int, allowance: int) -> bool:

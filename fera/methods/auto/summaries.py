@@ -12,11 +12,9 @@ from fera.methods.findings import LimitStateResult, ResponseResult
 from fera.methods.problem import Batch, Limit, System
 from fera.methods.statistics import Curve, with_curve
 from fera.probability.arrays import Floats
-from fera.probability.cuts import ROUNDING
+from fera.probability.cuts import ROUNDING, kinked
 from fera.probability.intervals import binomial_interval
 
-# A cut is kinked if one end moves less than this share of the other's, and matters if it moves this share of the most.
-_KINK, _NOTICEABLE = 0.25, 0.05
 # In standard deviations: how far M-DRM's mean overshoots before that is put down to members.
 _OVERSHOOT = 0.25
 
@@ -65,16 +63,16 @@ def checked_response(
         varies = "it varies only in rare trials, which the sample has missed"
         remarks.append("the same in every trial" if response.status == "converged" else varies)
     else:
-        spread = evidence.spread()
+        spread, curve = evidence.spread(), _joined(evidence.curve(), [] if evidence.is_tied else tails)
+        # A surrogate's errors can carry a curve past a bound of the response, where no trial has been.
+        curve = [point for point in curve if seen.min() <= point[0] <= seen.max()]
         response = with_curve(
-            spread.applied_to(response, target_cov), _joined(evidence.curve(), [] if evidence.is_tied else tails)
+            spread.applied_to(response, target_cov), curve
         )
         if response.status == "unresolved":
             remarks.append(
                 f"{drawn} sampled trials leave its mean or spread {spread.error:.0%} uncertain; mc can take more"
             )
-        if advice := _members_advice(by_mdrm, spread.mean, spread.std):
-            remarks.append(advice)
         remarks += [f"for M-DRM, {by_mdrm.message}"] * bool(by_mdrm.message and not by_mdrm.maxent)
     status = "unresolved" if len(actual) < drawn else response.status
     return replace(response, status=status, message="; ".join(remarks))
@@ -106,22 +104,16 @@ def _joined(body: Curve, tails: Sequence[LimitTail]) -> Curve:
     return [(value, level, ends) for value, (_, level, ends) in zip(values, body, strict=True)]
 
 
-def _members_advice(by_mdrm: ResponseResult, mean: float, std: float) -> str:
+def with_advice(response: ResponseResult) -> ResponseResult:
     """In the worst of many members, several variables move it only one way, and M-DRM counts each in full."""
-    if (
-        not by_mdrm.cuts
-        or by_mdrm.mean is None
-        or by_mdrm.nominal is None
-        or abs(by_mdrm.mean - mean) < _OVERSHOOT * std
-    ):
-        return ""
-    side = 1 if by_mdrm.mean > mean else -1
-    ends = side * (np.array(list(by_mdrm.cuts.values()))[:, [0, -1]] - by_mdrm.nominal)
-    rises, others = ends.max(axis=1), ends.min(axis=1)
-    kinked = (rises > _NOTICEABLE * np.abs(ends).max()) & (np.abs(others) < _KINK * rises)
-    if kinked.sum() < 2:
-        return ""
-    return (
+    mean, std, by_mdrm = response.mean, response.std, response.estimates.get("mdrm", {}).get("mean")
+    if mean is None or by_mdrm is None or not (std and response.cuts) or abs(by_mdrm - mean) < _OVERSHOOT * std:
+        return response
+    side = 1 if by_mdrm > mean else -1
+    if kinked(side * (np.array(list(response.cuts.values())) - response.nominal)).sum() < 2:
+        return response
+    advice = (
         f"it behaves like the {'largest' if side > 0 else 'least'} of several members; a model that returns them "
         "as a list takes fewer trials, and learns which of them fail"
     )
+    return replace(response, message="; ".join(filter(None, [response.message, advice])))

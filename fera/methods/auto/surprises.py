@@ -32,6 +32,9 @@ _WALK_TRIALS = (2, 60)
 # A failure is worth learning if a plane a little nearer than it would hold this share of pf.
 _LEAST_SHARE = 0.01
 _LEARNING_ROUNDS = 5
+# A far failure that is foreseen to within this share of the sample's usual margin is of a mode that is understood.
+_EXACT = 0.05
+_SURELY_SAFE = 1.5  # standard deviations
 
 
 @dataclass
@@ -57,6 +60,12 @@ class Surprises:
     def unlearnt(self) -> list[Discovery]:
         return [discovery for discovery in self.discoveries if discovery.rounds]
 
+    def unexplained(self) -> float:
+        """What failures that were found, but that the surrogate still calls safe, may hold: as much as a plane there."""
+        points = np.array([discovery.point for discovery in self.discoveries])
+        missed = points[self._surrogate.predict(points).score > _SURELY_SAFE] if len(points) else points
+        return float(ndtr(-np.linalg.norm(missed, axis=1).min())) if len(missed) else 0.0
+
     def take_hints(self) -> list[Floats]:
         """Directions along which the margin fell, since the last call."""
         hints, self._hints = self._hints, []
@@ -74,13 +83,14 @@ class Surprises:
         def known(point: Floats) -> bool:
             return bool(np.linalg.norm(point) < near + 3 and self._surrogate.mean(np.outer([1.1], point))[0] < 0)
 
-        descent = Descent(self._view, self._surrogate.actual, int(rows[0]), self._rng)
+        descent = Descent(self._view, self._surrogate.unbent, int(rows[0]), self._rng)
         with contextlib.suppress(OutOfTrials):
             descent.walk(near if pf > FLOOR else 2.0, known)
         matters = descent.failing and ndtr(-0.8 * descent.radius) > _LEAST_SHARE * max(pf, FLOOR)
-        if matters and not known(descent.point):
-            self.discoveries.append(Discovery(descent.point))
+        if new := descent.failing and not known(descent.point):
             self._hints.append(descent.point if descent.slope is None else descent.slope)
+        if new and matters:
+            self.discoveries.append(Discovery(descent.point))
             self._wasted, self.latest = 0, len(trials)
         else:
             self._wasted += len(trials) - start
@@ -101,16 +111,16 @@ class Surprises:
         loss = np.where(ordinary, min(_SAMPLE_LOSS + _SAMPLE_LOSS_A_VARIABLE * n, _PROBE_LOSS), _PROBE_LOSS)
         outlier = drop > np.maximum(_OUTLIER_STDS * prediction.std, _OUTLIER_ERRORS * usual_error)
         outlier = (outlier & (drop > loss * mean)) | (ordinary & (drop > _DEEP_DIP * np.maximum(usual_margin, mean)))
-        outlier = (mean > 0) & np.where(plateau, prediction.score > 1.5, outlier)
+        outlier = (mean > 0) & np.where(plateau, prediction.score > _SURELY_SAFE, outlier)
         unforeseen = failed & (mean > 0) & (plateau | (drop > np.maximum(3 * usual_error, usual_margin / 3)))
         if n >= MANY_VARIABLES:
             outlier &= failed | ordinary
-        explained = np.zeros(len(rows), dtype=bool)
+        explained = far_failure = np.zeros(len(rows), dtype=bool)
         if n > FEW_VARIABLES:  # here a far failure, though foreseen, may belong to a mode that is misjudged
             explained = ~ordinary & _beyond_known_modes(self._view.u[rows], density, _radius_of(pf))
-            unforeseen |= failed & ~ordinary
-        worth = outlier & (self._wasted < self._trials(_OUTLIER_PATIENCE))
-        worth |= unforeseen & (self._wasted < self._trials(_PATIENCE))
+            far_failure = failed & ~ordinary & (np.abs(drop) > _EXACT * _medians(np.abs(mean), ordinary)[ordinary.argmax()])
+        worth = (outlier | (unforeseen & (n < MANY_VARIABLES))) & (self._wasted < self._trials(_OUTLIER_PATIENCE))
+        worth |= (unforeseen | far_failure) & (self._wasted < self._trials(_PATIENCE))
         order = np.argsort(-(drop + 10 * failed + 5 * outlier + 20 * ordinary))
         return np.asarray(rows[order[(worth & ~explained)[order]]])
 
@@ -129,7 +139,9 @@ def _medians(values: Floats, group: Flags) -> Floats:
 
 
 def _beyond_known_modes(u: Floats, density: Sequence[Component], near: float) -> Flags:
+    """The centres of a density that lie about as `near` as failure does are design points, as are those with odds."""
     centres = np.vstack([u[:0], *(part.means for part in density if part.local)])
     distances = np.linalg.norm(centres, axis=1)
     centres = centres[(distances > 0.7 * near) & (distances < near + 1)]
+    centres = np.vstack([centres, *(part.means for part in density if part.odds is not None)])
     return np.asarray((u @ centres.T > 0.8 * (centres**2).sum(axis=1)).any(axis=1))

@@ -7,6 +7,7 @@ import numpy as np
 from fera.methods.auto.calibration import Prediction
 from fera.methods.auto.classifier import Classifier
 from fera.methods.auto.margins import Margins
+from fera.methods.auto.scales import typical_size
 from fera.methods.auto.view import View
 from fera.methods.problem import Limit, System
 from fera.probability.arrays import Flags, Floats, Indices
@@ -45,6 +46,12 @@ class Surrogate:
         margins = self._real_margins()[rows]
         scaled = np.where(self._sign_only, np.sign(margins), self._margins.scaled(margins))
         return self._joined(np.where(np.isfinite(margins), scaled, margins))
+
+    def unbent(self, rows: Indices) -> Floats:
+        """The real margins, each in units of its own typical size: a plane stays a plane."""
+        margins = self._real_margins()
+        sizes = [typical_size(column[np.isfinite(column)]) for column in margins[: self._view.trials.grid_size].T]
+        return self._joined(margins[rows] / sizes)
 
     def on_plateau(self, rows: Indices) -> Flags:
         return _plateau(self._limit.margin(self._view.trials.batch), self._view.u)[rows]
@@ -96,7 +103,7 @@ class Surrogate:
     def _deciding(
         self, means: Floats, stds: Floats, classify: Callable[[Classifier], tuple[Floats, Floats]]
     ) -> Prediction:
-        """At each point, the prediction of the model that is likeliest to decide."""
+        """At each point, with the doubt of the model that is likeliest to decide."""
         means, sign_only = np.where(self._sign_only, _NEVER, means), np.zeros(means.shape, dtype=bool)
         for columns, classifier in self._classifiers.items():
             mean, std = (side[:, None] for side in classify(classifier))
@@ -104,8 +111,10 @@ class Surrogate:
             means[:, columns] = np.where(nearer, mean, means[:, columns])
             stds[:, columns] = np.where(nearer, std, stds[:, columns])
         scores = means / stds
-        at = np.arange(len(means)), np.argmax(scores == self._joined(scores)[:, None], axis=1)
-        return Prediction(means[at], stds[at], sign_only[at])
+        score, mean = self._joined(scores), self._joined(means)
+        at = np.arange(len(means)), np.argmax(scores == score[:, None], axis=1)
+        # The mean is joined as the real margins are, so that the two can be compared.
+        return Prediction(mean, np.divide(mean, score, out=stds[at], where=score != 0), sign_only[at])
 
 
 def _plateau(margins: Floats, u: Floats) -> Flags:

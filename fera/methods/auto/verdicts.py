@@ -1,6 +1,7 @@
 """Turns what `auto` has found into an answer."""
 
 import math
+from dataclasses import replace
 from typing import Any
 
 from fera.methods.auto.correction import Estimate
@@ -57,3 +58,15 @@ def checked(low: Estimate, high: Estimate, target_cov: float, complete: bool = T
         message="; ".join(remarks),
         **more,
     )
+
+
+def with_unexplained(state: LimitStateResult, probability: float, target_cov: float) -> LimitStateResult:
+    """Allows for failures that real trials found and that the surrogate could not map, if they may matter."""
+    if state.pf is None or not state.interval or probability <= target_cov * state.pf:
+        return state
+    remark = (
+        "trials found failure in a region too narrow to map, which the interval's upper end allows for; "
+        "mc or subset can measure it"
+    )
+    interval = (state.interval[0], min(state.interval[1] + probability, 1.0))
+    return replace(state, status="unresolved", interval=interval, message="; ".join(filter(None, [remark, state.message])))

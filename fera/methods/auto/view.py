@@ -17,6 +17,8 @@ from fera.probability.separable import CutSplines, CutSums
 
 # A larger grid would swamp a regression, so it enters through its cut functions instead.
 _GRID_POINTS_FITTED = 31
+# Of a larger grid, it also takes this many points, where the variables have most effect.
+_TELLING_POINTS = 60
 
 
 class View:
@@ -39,6 +41,10 @@ class View:
     def fits_grid(self) -> bool:
         """Whether a regression takes the grid's points as they are, or else its `cuts`."""
         return self.motions == 1 and self.trials.grid_size <= _GRID_POINTS_FITTED
+
+    def telling_grid_rows(self, values: Floats) -> Indices:
+        effects = np.nan_to_num(np.abs(values[: self.trials.grid_size] - values[0]))
+        return np.append(0, np.argsort(-effects, kind="stable")[: _TELLING_POINTS * (self.motions == 1)])
 
     def terms(self, values: Floats) -> tuple[Floats, Floats]:
         """Each motion's value at the mean point, and the rises from there at every node of every variable."""
