@@ -24,16 +24,20 @@ _OVERRUN, _COSTLY = 1.3, 0.7
 
 @dataclass
 class _Stage:
-    """pf = sum(w guess) + mean((failed - guess) w / odds), over trials drawn from one pool with those odds."""
+    """pf = sum(w guess) + mean((failed - guess) w / odds), over trials drawn from one pool with those odds.
+
+    `forecast` is the variance of one such trial, given the size of the surrogate's errors on them.
+    """
 
     pool: Pool
+    forecast: float = 0.0
     picks: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
     margins: Floats = field(default_factory=lambda: np.zeros(0))
 
     @property
     def precision(self) -> float:
         """As forecast. Weighing stages by what they found would favour those that missed a rare mistake."""
-        return len(self.picks) / (self.pool.forecast / self.pool.expected**2 + _UNSEEN_VARIANCE)
+        return len(self.picks) / (self.forecast / self.pool.expected**2 + _UNSEEN_VARIANCE)
 
     def estimate(self, unknown_fails: bool) -> tuple[float, float, float]:
         """pf, its variance from the trials, and that from the pool."""
@@ -41,7 +45,7 @@ class _Stage:
         failed = ~(self.margins >= 0) if unknown_fails else self.margins < 0
         terms = (failed - pool.guess[self.picks]) * pool.weights[self.picks] / pool.odds[self.picks]
         seen = float(np.mean(terms**2))
-        variance = max(seen, (count * seen + _FORECAST_WEIGHT * pool.forecast) / (count + _FORECAST_WEIGHT))
+        variance = max(seen, (count * seen + _FORECAST_WEIGHT * self.forecast) / (count + _FORECAST_WEIGHT))
         return float(pool.weights @ pool.guess + terms.mean()), variance / count, pool.own_variance
 
 
@@ -58,11 +62,12 @@ class Correction:
         self._stages: list[_Stage] = []
         self.rows: Indices = np.zeros(0, dtype=np.intp)
 
-    def add(self, pool: Pool, picks: Indices, rows: Indices, margins: Floats) -> None:
+    def add(self, pool: Pool, picks: Indices, rows: Indices, margins: Floats, caution: float) -> None:
         if not self._stages or self.pool is not pool:
             self._stages.append(_Stage(pool))
         stage, self.rows = self._stages[-1], np.append(self.rows, rows)
         stage.picks, stage.margins = np.append(stage.picks, picks), np.append(stage.margins, margins)
+        stage.forecast = pool.forecast(caution)
 
     @property
     def pool(self) -> Pool:
@@ -90,10 +95,10 @@ class Correction:
         room = max((self._target * pf) ** 2 - of_pools, 1e-4 * of_trials)
         return max(len(self.rows) * (of_trials / room - 1), self._least - len(self.rows))
 
-    def next_batch(self, pool: Pool) -> int:
+    def next_batch(self) -> int:
         """Short of what is forecast, as the forecast is rough."""
         if not (done := len(self.rows)):
-            return int(min(max(self._least, 0.3 * pool.trials_needed(self._target)), _LARGEST_BATCH))
+            return min(self._least, _LARGEST_BATCH)
         return int(min(max(min(0.7 * self.shortfall, done), _SMALLEST_BATCH, done // 8), _LARGEST_BATCH))
 
     def has_failed(self, allowance: int) -> bool:

@@ -17,6 +17,7 @@ _SOFTNESS = (0.3, 0.02)
 _SMALL_ERROR = 0.1  # beyond this the loss is the absolute error, which a missing member cannot dominate
 _UNEXPLAINED = 0.2
 _NEW_PLANES = 4
+_RESTRAINT = 5.0  # on tilting and shifting a plane: as firm as one trial that it fits
 
 
 @dataclass(frozen=True)
@@ -85,9 +86,21 @@ class Envelope:
                 direction, bent = u[row] * np.abs(u[row]), self._bent(u[row])
                 slope = direction * (y[row] - middle - 1) / (direction @ bent)
                 envelope = envelope._with_plane(y[row] - slope @ bent, slope, 0 * slope)
-        envelope = _descend(envelope, u, y, weights, training)
+        envelope = _descend(envelope, u, y, weights, training)._unshrunk(u, y, weights)
         used = np.unique(envelope.planes(u).argmin(axis=1))
         return Envelope(envelope.offsets[used], envelope.slopes[:, used], envelope.measured[:, used], envelope.skew)
+
+    def _unshrunk(self, u: Floats, y: Floats, weights: Floats) -> "Envelope":
+        """The penalty leaves a plane too flat. So each is tilted and shifted to fit the trials that it governs."""
+        planes, offsets, slopes = self.planes(u), self.offsets.copy(), self.slopes.copy()
+        governing = planes.argmin(axis=1)
+        for plane in range(len(offsets)):
+            rows = np.flatnonzero(governing == plane)
+            errors, features = y[rows] - planes[rows, plane], np.column_stack([rows >= 0, planes[rows, plane]])
+            weighted = features.T * weights[rows] / np.hypot(errors, 2 * _SMALL_ERROR)
+            shift, tilt = np.linalg.solve(weighted @ features + _RESTRAINT * np.eye(2), weighted @ errors)
+            offsets[plane], slopes[:, plane] = shift + (1 + tilt) * offsets[plane], (1 + tilt) * slopes[:, plane]
+        return replace(self, offsets=offsets, slopes=slopes)
 
     def _bent(self, u: Floats) -> Floats:
         return u + self.skew * _bend(u)

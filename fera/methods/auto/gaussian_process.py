@@ -244,7 +244,8 @@ class GaussianProcess:
         if _SINGLE_ROUNDING * self._variances[_MATERN] * gain < _TOLERATED * np.median(precision**-0.5):
             self._precision = np.float32
         self.fitted = y - noise * self._alpha
-        self.left_out, self.left_out_std = y - self._alpha / precision, precision**-0.5
+        self.left_out = y - self._alpha / precision
+        self.left_out_std = np.sqrt(np.maximum(1 / precision - known_noise, 1e-12 / precision))
         self._weights = self._alpha @ self._features
         self._quadratic = (self._u.T * self._alpha) @ self._u * self._variances[_CROSS] / (3 * self._u.shape[1]) ** 2
 

@@ -8,7 +8,7 @@ from scipy.special import ndtr
 from fera.methods.auto.calibration import Prediction
 from fera.methods.auto.mixture import Component, Points, draw, shared
 from fera.methods.auto.surrogate import Surrogate
-from fera.probability.arrays import Indices
+from fera.probability.arrays import Floats, Indices
 
 # Of the correcting trials: where the surrogate has doubts, just outside its failure region, and all around it.
 _SHARES = np.array([0.75, 0.15, 0.1])
@@ -53,12 +53,10 @@ class Pool:
         self.prediction = prediction[order]
         self.failing = self.prediction.mean < 0
         self.pf = float(self.weights @ self.failing)
-        # Multiples of pf out from the failure region. The body of the distribution is so much likelier than the tail
-        # that heavy-tailed doubts about it would swallow every trial. There the surrogate's normal errors count.
-        rank = np.maximum(np.cumsum(self.weights) / max(self.pf, evidence, 1e-300), 1.0).clip(max=1e30)
+        # Multiples of pf out from the failure region.
+        self._rank = rank = np.maximum(np.cumsum(self.weights) / max(self.pf, evidence, 1e-300), 1.0).clip(max=1e30)
         self.doubt = np.maximum(self.prediction.failure_chance(caution), 1e-90)
-        normal = ndtr(-self.prediction.score / max(caution, _LEAST_CAUTION)) * ~self.prediction.sign_only
-        self.p = np.where(self.failing, self.doubt, np.maximum(np.minimum(self.doubt, 0.5 * rank**-3.0), normal))
+        self.p = self._chances(caution)
         self.guess = np.where(self.p > _LEAST_GUESS, self.p, 0.0)
         informed = self.weights * np.sqrt(self.p * (1 - self.p + _LEAST_DOUBT))
         shell = self.weights * ~self.failing * rank**-1.5 * (rank < _SHELL)
@@ -76,17 +74,25 @@ class Pool:
         """Of the pool as an estimate of the surrogate's pf."""
         return float(np.var(self.weights * self.guess)) * len(self.weights)
 
-    @property
-    def forecast(self) -> float:
-        """The variance that one correcting trial would have, if the surrogate's doubts were right."""
-        errors = self.p * (1 - self.p) + (self.p - self.guess) ** 2
+    def forecast(self, caution: float | None = None) -> float:
+        """The variance that one correcting trial would have, if the doubts were right, or a revised `caution` were."""
+        p = self.p if caution is None else self._chances(caution)
+        errors = p * (1 - p) + (p - self.guess) ** 2
         return float(self.weights**2 @ (errors / np.maximum(self.odds, 1e-300)))
 
     def trials_needed(self, cov: float) -> float:
         """Doubts that the trials may not bear out add to the variance, but not to the pf that it is measured by."""
-        return self.forecast / (cov * min(self.expected, max(2 * self.pf, self.expected / 10))) ** 2
+        return self.forecast() / (cov * min(self.expected, max(2 * self.pf, self.expected / 10))) ** 2
 
     def draw(self, size: int, rng: np.random.Generator) -> Indices:
         """Systematic sampling along the surrogate's ranking, which is no worse than independent draws."""
         ticks = (np.arange(size) + rng.random()) / size
         return np.minimum(np.searchsorted(np.cumsum(self.odds), ticks), len(self.odds) - 1)
+
+    def _chances(self, caution: float) -> Floats:
+        """The body of the distribution is so much likelier than the tail that heavy-tailed doubts about it would
+        swallow every trial. So they fade with the rank, and leave what the surrogate's normal errors give.
+        """
+        heavy = np.maximum(self.prediction.failure_chance(caution), 1e-90)
+        normal = ndtr(-self.prediction.score / max(caution, _LEAST_CAUTION)) * ~self.prediction.sign_only
+        return np.where(self.failing, heavy, np.maximum(np.minimum(heavy, 0.5 * self._rank**-3.0), normal))

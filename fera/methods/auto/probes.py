@@ -93,7 +93,7 @@ def spread(
     inner = np.arange(len(directions)) % 3 == 0
     radii = np.where(inner, (radius + np.sqrt(n)) / 2, radius) * rng.random(len(directions)) ** (1 / n)
     if n > 3:
-        radii[~inner] = radius
+        radii[~inner] = radius * rng.uniform(0.99, 1.01, np.count_nonzero(~inner))  # or a sphere would look flat
     bound = min(REACH, max(5.0, 2 * radius / np.sqrt(n), radius if n < 4 else 0))
     bounds = bound * rng.uniform(0.9, 1, directions.shape)  # uneven, or equal values would look like a plateau
     candidates = np.clip(directions * radii[:, None], -bounds, bounds)

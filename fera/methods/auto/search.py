@@ -8,7 +8,7 @@ from scipy.special import ndtri
 
 from fera.methods.auto.calibration import Calibration
 from fera.methods.auto.correction import LEAST_TRIALS, Correction
-from fera.methods.auto.design_points import at_design_points
+from fera.methods.auto.design_points import DesignPoints
 from fera.methods.auto.explorer import FLOOR, Explorer
 from fera.methods.auto.learning import doubtful_points, frontier_points, learn
 from fera.methods.auto.losses import Losses
@@ -90,8 +90,8 @@ class Search:
                 continue
             if not (hurried or self._ongoing or has_learnt(self._rounds, n)):
                 self._learn(pool, last)
-            elif not hurried and (missing := self._probes.missing(last.pf, self._surprises.latest)):
-                self._probes.add(missing, last.pf, self.surrogate.mean)
+            elif not hurried and self._look_elsewhere(last):
+                continue
             elif last.below_floor:
                 return Ending.CUT_SHORT if self._surprises.neglected else Ending.BELOW_FLOOR
             elif self._correct(hurried):
@@ -119,9 +119,8 @@ class Search:
         surrogate.fit(self._surprises.take_hints())
         failed = view.u[~(self.limit.margin(view.trials.batch) >= 0) & ~view.trials.erratic]
         found = [discovery.point for discovery in self._surprises.discoveries]
-        self.density = self._explorer.explore(
-            surrogate.mean, failed, found, at_design_points(surrogate.modes, view.dimensions)
-        )
+        self._design_points = DesignPoints(surrogate.modes, view)
+        self.density = self._explorer.explore(surrogate.mean, failed, found, self._design_points.density())
         pool = self._pool(_LEARNING_POOL)
         failed_nearby = (np.linalg.norm(failed, axis=1) < -ndtri(FLOOR) - _INSIDE_FLOOR).any()
         self._rounds.append(
@@ -151,18 +150,27 @@ class Search:
         )
         learn(points, self._surprises.unlearnt, self.surrogate, self._calibration, self.view, self._rng)
 
+    def _look_elsewhere(self, last: Round) -> bool:
+        """Run the probes that are missing, and test the modes that have drawn no trials. False if there are none."""
+        untested = self._design_points.untested(self._rng)
+        if missing := self._probes.missing(last.pf, self._surprises.latest):
+            self._probes.add(missing, last.pf, self.surrogate.mean)
+        self.view.run(untested, Purpose.LEARNING)
+        return bool(missing or len(untested))
+
     def _correct(self, hurried: bool) -> bool:
         """Run a stage of the correction. False if it is to go on, or start anew, after another fit."""
         trials, pool = self.view.trials, self._correcting_pool()
         correction, self._ongoing = self._ongoing or Correction(self._target, self._spent), None
         while trials.allowance:
-            picks = pool.draw(min(correction.next_batch(pool), trials.allowance), self._rng)
+            picks = pool.draw(min(correction.next_batch(), trials.allowance), self._rng)
             rows = self.view.run(pool.u[picks], Purpose.CHECK)
             self._calibration.add(pool.prediction[picks], self.surrogate.actual(rows), self.surrogate.on_plateau(rows))
             self._losses.review()
             # Trials that die at random everywhere are counted by the sample, far more cheaply.
             counted = ~trials.erratic[rows] | (not self._losses.chance(self.limit)[0])
-            correction.add(pool, picks[counted], rows[counted], self.limit.margin(trials.batch)[rows[counted]])
+            picks, rows = picks[counted], rows[counted]
+            correction.add(pool, picks, rows, self.limit.margin(trials.batch)[rows], self._calibration.factor)
             self.correction = correction
             self.history.append((len(trials), correction.high[0]))
             if correction.is_done:

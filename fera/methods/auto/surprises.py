@@ -33,7 +33,7 @@ _WALK_TRIALS = (2, 60)
 _LEAST_SHARE = 0.01
 _LEARNING_ROUNDS = 5
 # A far failure that is foreseen to within this share of the sample's usual margin is of a mode that is understood.
-_EXACT = 0.05
+_EXACT = 0.15
 _SURELY_SAFE = 1.5  # standard deviations
 
 
@@ -62,9 +62,13 @@ class Surprises:
 
     def unexplained(self) -> float:
         """What failures that were found, but that the surrogate still calls safe, may hold: as much as a plane there."""
-        points = np.array([discovery.point for discovery in self.discoveries])
-        missed = points[self._surrogate.predict(points).score > _SURELY_SAFE] if len(points) else points
-        return float(ndtr(-np.linalg.norm(missed, axis=1).min())) if len(missed) else 0.0
+        radii = [
+            np.linalg.norm(discovery.point)
+            for discovery in self.discoveries
+            # A walk ends right on the limit, so a point just beyond it is as good.
+            if (self._surrogate.predict(np.outer([1, 1.1], discovery.point)).score > _SURELY_SAFE).all()
+        ]
+        return float(ndtr(-min(radii, default=np.inf)))
 
     def take_hints(self) -> list[Floats]:
         """Directions along which the margin fell, since the last call."""
@@ -111,7 +115,7 @@ class Surprises:
         loss = np.where(ordinary, min(_SAMPLE_LOSS + _SAMPLE_LOSS_A_VARIABLE * n, _PROBE_LOSS), _PROBE_LOSS)
         outlier = drop > np.maximum(_OUTLIER_STDS * prediction.std, _OUTLIER_ERRORS * usual_error)
         outlier = (outlier & (drop > loss * mean)) | (ordinary & (drop > _DEEP_DIP * np.maximum(usual_margin, mean)))
-        outlier = (mean > 0) & np.where(plateau, prediction.score > _SURELY_SAFE, outlier)
+        outlier = (mean > 0) & np.where(plateau, prediction.score > _SURELY_SAFE, outlier & surrogate.has_slopes)
         unforeseen = failed & (mean > 0) & (plateau | (drop > np.maximum(3 * usual_error, usual_margin / 3)))
         if n >= MANY_VARIABLES:
             outlier &= failed | ordinary

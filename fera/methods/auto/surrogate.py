@@ -30,7 +30,7 @@ class Surrogate:
 
     def fit(self, hints: list[Floats]) -> None:
         margins = self._real_margins()
-        plateaus = np.column_stack([_plateau(column, self._view.u) for column in margins.T])
+        plateaus = np.column_stack([_plateau(column, self._view) for column in margins.T])
         sloping = np.where(plateaus, np.nan, margins)
         self._sign_only = plateaus.any(axis=0) & ~(np.fmax.reduce(sloping) > np.fmin.reduce(sloping))
         self._margins.fit(sloping, hints)
@@ -40,6 +40,10 @@ class Surrogate:
             classifiers[columns] = self._classifiers.get(columns) or Classifier(self._view, self._rng)
             classifiers[columns].fit(plateaus[:, columns].any(axis=1), (margins[:, columns] >= 0).all(axis=1))
         self._classifiers = classifiers
+
+    @property
+    def has_slopes(self) -> bool:
+        return not self._sign_only.all()
 
     def actual(self, rows: Indices) -> Floats:
         """The real margins on the surrogate's scale: -inf for a collapse, NaN where there is no answer."""
@@ -54,7 +58,7 @@ class Surrogate:
         return self._joined(margins[rows] / sizes)
 
     def on_plateau(self, rows: Indices) -> Flags:
-        return _plateau(self._limit.margin(self._view.trials.batch), self._view.u)[rows]
+        return _plateau(self._limit.margin(self._view.trials.batch), self._view)[rows]
 
     def mean(self, u: Floats) -> Floats:
         return self._limit.join(self.parts_at(u))
@@ -105,23 +109,28 @@ class Surrogate:
     ) -> Prediction:
         """At each point, with the doubt of the model that is likeliest to decide."""
         means, sign_only = np.where(self._sign_only, _NEVER, means), np.zeros(means.shape, dtype=bool)
+        scores = means / stds
         for columns, classifier in self._classifiers.items():
             mean, std = (side[:, None] for side in classify(classifier))
-            sign_only[:, columns] = nearer = mean / std < means[:, columns] / stds[:, columns]
-            means[:, columns] = np.where(nearer, mean, means[:, columns])
-            stds[:, columns] = np.where(nearer, std, stds[:, columns])
-        scores = means / stds
+            sign_only[:, columns] = mean / std < scores[:, columns]
+            scores[:, columns] = np.minimum(mean / std, scores[:, columns])
+            own = means[:, columns]
+            means[:, columns] = np.where((mean < 0) | (own == _NEVER), np.minimum(mean, own), own)
         score, mean = self._joined(scores), self._joined(means)
         at = np.arange(len(means)), np.argmax(scores == score[:, None], axis=1)
         # The mean is joined as the real margins are, so that the two can be compared.
         return Prediction(mean, np.divide(mean, score, out=stds[at], where=score != 0), sign_only[at])
 
 
-def _plateau(margins: Floats, u: Floats) -> Flags:
-    """Trials that give no value, or that fail with the very value of a trial that shares no coordinate."""
+def _plateau(margins: Floats, view: View) -> Flags:
+    """Trials that give no value, or that fail with the very value of a trial that shares no coordinate.
+
+    On the grid alone that proves nothing, as like variables have like cuts.
+    """
+    u = view.u
     values, counts = np.unique(margins[np.isfinite(margins)], return_counts=True)
     plateau = ~np.isfinite(margins) | ((len(values) == 2) & (margins < 0))
     for value in values[(values < 0) & (counts > 1)]:
         alike = margins == value
-        plateau |= alike & (u[alike] != u[alike][-1]).all(axis=1).any()
+        plateau |= alike & (alike[view.trials.grid_size :].any() and (u[alike] != u[alike][-1]).all(axis=1).any())
     return plateau
