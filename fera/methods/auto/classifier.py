@@ -4,8 +4,7 @@ import numpy as np
 from scipy.special import expit
 
 from fera.methods.auto.gaussian_process import GaussianProcess, Inputs, Kernel, bare, tune
-from fera.methods.auto.regression import some_of
-from fera.methods.auto.view import View
+from fera.methods.auto.view import View, some_of
 from fera.probability.arrays import Flags, Floats, Indices
 
 # The odds of being outside are exp(f / _SOFTNESS), for a latent f of about unit size.

@@ -11,8 +11,8 @@ from fera.probability.arrays import Floats, Indices
 
 _GENERATIONS = 6
 # In standard deviations: a difference step that rises above a solver's noise and still fits into a narrow slot,
-# and the longest step downhill.
-_STEP, _LONGEST_STEP = 0.1, 4.0
+# and the range of Newton's step, which must cross the limit rather than creep up to it.
+_STEP, _NEWTON_STEPS = 0.03, (0.05, 2.0)
 # Multiples of Newton's step. The floor of a V lies at 1, and that of a bowl at up to 2.
 _LINE = np.array([0.5, 1.0, 1.4, 1.9])
 _REFINEMENTS = 3
@@ -20,6 +20,8 @@ _REFINEMENTS = 3
 _RADIUS_GAIN, _MARGIN_GAIN = 0.92, 0.7
 # A failure within this of the known ones' radius is near enough for the surrogate to take over.
 _NEAR_ENOUGH = 0.5
+# A failure this near to the tangent plane's design point, relative to its radius, shows that the plane holds.
+_ON_TARGET = 0.3
 
 
 class OutOfTrials(Exception):
@@ -30,13 +32,13 @@ class Descent:
     """With a slope to follow it goes downhill to failure, then takes the steps of Hasofer and Lind. Where the response
     jumps or gives no value, it takes the limit's normal from which of a set of orthogonal moves fail.
 
-    `margins` gives the real ones of the rows, and `slope` is the last gradient that was taken.
+    `margins` gives the real ones of the rows, and `slopes` are the gradients that were taken.
     """
 
     def __init__(self, view: View, margins: Callable[[Indices], Floats], row: int, rng: np.random.Generator) -> None:
         self._view, self._margins, self._rng = view, margins, rng
         self.row, self.value = row, float(margins(np.array([row]))[0])
-        self.slope: Floats | None = None
+        self.slopes: list[Floats] = []
         self._plateaus: set[float] = set()
 
     @property
@@ -69,6 +71,8 @@ class Descent:
                     self._line_search(slope)
                 if failed or self.radius > near + _NEAR_ENOUGH:
                     self._approach(target)
+                    if self.failing and np.linalg.norm(self.point - target) < _ON_TARGET * np.linalg.norm(target):
+                        return
             gained = (
                 self.radius < _RADIUS_GAIN * radius if failed else self.failing or self.value < _MARGIN_GAIN * value
             )
@@ -87,14 +91,14 @@ class Descent:
         slope = (self._values(rows) - self.value) / (self._view.u[rows] - self.point).diagonal()
         slope[~np.isfinite(slope)] = 0
         if slope.any():
-            self.slope = slope
+            self.slopes.append(slope)
             self._view.trials.gradients.append(np.append(self.row, rows))
         return np.asarray(slope)
 
     def _line_search(self, slope: Floats) -> None:
         """Newton's step and multiples of it; then, if they bracket a floor, halve the gaps on both sides of it."""
         start, direction = self.point, -_unit(slope)
-        lengths = _LINE * min(self.value / float(np.linalg.norm(slope)), _LONGEST_STEP / _LINE[-1])
+        lengths = _LINE * np.clip(self.value / np.linalg.norm(slope), *_NEWTON_STEPS)
         seen = {0.0: self.value}
         for _ in range(1 + _REFINEMENTS):
             seen.update(zip(lengths.tolist(), self._try(start + np.outer(lengths, direction)).tolist(), strict=True))

@@ -16,7 +16,10 @@ _LEAST_KINK = 0.1
 _SOFTNESS = (0.3, 0.02)
 _SMALL_ERROR = 0.1  # beyond this the loss is the absolute error, which a missing member cannot dominate
 _UNEXPLAINED = 0.2
+_DEEP, _STEEP = 3.0, 4.0
 _NEW_PLANES = 4
+_FEW_PLANES = 4  # too few for their median slope to be a common one
+_SKEW_PENALTY, _MOST_SKEW = 10.0, 0.9  # at 1, a bent variable would stop rising
 _RESTRAINT = 5.0  # on tilting and shifting a plane: as firm as one trial that it fits
 
 
@@ -71,24 +74,28 @@ class Envelope:
         slope = (y[1:] - y[0]) / (bent[1:] - bent[0]).diagonal()
         return self._with_plane(y[0] - slope @ bent[0], slope, slope)
 
+    def loss(self, u: Floats, y: Floats) -> float:
+        return float(self._weights(u, y) @ np.abs(self(u) - y) / max(len(y), 1))
+
     def trained(self, u: Floats, y: Floats, middle: float, training: Training) -> "Envelope":
-        """`y` is in standard deviations of the margin, and its median under the variables' distribution is `middle`."""
-        weights = 1 / (1 + np.sqrt(remoteness(u))) / (1 + np.maximum(-y, 0) / 3)
+        """`y` is in standard deviations of the margin, and its median under the distribution is `middle`."""
         envelope, errors = self, y - self(u)
-        for row in np.argsort(errors * weights)[:_NEW_PLANES]:
-            if (
-                errors[row] < -_UNEXPLAINED
-                and y[row] < middle
-                and len(envelope.offsets) < _MOST_PLANES
-                and u[row].any()
-            ):
-                # A plane through that trial, which falls along its most extreme coordinates.
-                direction, bent = u[row] * np.abs(u[row]), self._bent(u[row])
-                slope = direction * (y[row] - middle - 1) / (direction @ bent)
-                envelope = envelope._with_plane(y[row] - slope @ bent, slope, 0 * slope)
+        missed = (errors < -_UNEXPLAINED) & (y < middle) & u.any(axis=1)
+        worst = np.argsort(missed * errors * self._weights(u, y))[: min(_NEW_PLANES, _MOST_PLANES - len(self.offsets))]
+        for row in worst[missed[worst]]:
+            # A plane through that trial, which falls along its most extreme coordinates.
+            direction, bent = u[row] * np.abs(u[row]), self._bent(u[row])
+            slope = direction * (y[row] - middle - 1) / (direction @ bent)
+            envelope = envelope._with_plane(y[row] - slope @ bent, slope, 0 * slope)
+        weights = self._weights(u, y)
         envelope = _descend(envelope, u, y, weights, training)._unshrunk(u, y, weights)
         used = np.unique(envelope.planes(u).argmin(axis=1))
         return Envelope(envelope.offsets[used], envelope.slopes[:, used], envelope.measured[:, used], envelope.skew)
+
+    @staticmethod
+    def _weights(u: Floats, y: Floats) -> Floats:
+        """Less for trials that are far out, or deep in failure."""
+        return np.asarray(1 / (1 + np.sqrt(remoteness(u))) / (1 + np.maximum(-y, 0) / _DEEP))
 
     def _unshrunk(self, u: Floats, y: Floats, weights: Floats) -> "Envelope":
         """The penalty leaves a plane too flat. So each is tilted and shifted to fit the trials that it governs."""
@@ -116,38 +123,44 @@ def _bend(u: Floats) -> Floats:
 
 
 def _descend(start: Envelope, u: Floats, y: Floats, weights: Floats, training: Training) -> Envelope:
-    """Adam on a robust loss. Slopes that most planes share are kept apart, so that they are penalised once."""
-    guessed = ~start.measured.any(axis=0)
-    common = np.median(start.slopes, axis=1) if guessed.sum() > 4 else np.zeros(len(start.skew))
-    own = start.slopes - np.where(guessed, common[:, None], start.measured)
-    state = [np.array(part, dtype=np.float32) for part in (start.offsets, own, common, start.skew)]
-    offsets, own, common, skew = state
-    bend, u, y, weights, measured, shares = (
-        np.asarray(part, dtype=np.float32) for part in (_bend(u), u, y, weights, start.measured, guessed)
+    """Adam on a robust loss. Slopes that most planes share are kept apart, so that they are penalised once.
+
+    Arrays have a row for each plane or variable, and are in single precision, both for speed.
+    """
+    guessed = ~start.measured.any(axis=0)[:, None]
+    shared = np.median(start.slopes, axis=1) if guessed.sum() > _FEW_PLANES else np.zeros(len(start.skew))
+    # A steep plane's errors are large without moving its limit, and would shake all that the planes share.
+    steepness = np.maximum(np.linalg.norm(start.slopes, axis=0) / _STEEP, 1)[:, None]
+    first = (start.offsets[:, None], start.slopes.T - np.where(guessed, shared, start.measured.T), shared, start.skew)
+    offsets, own, common, skew = state = [np.array(part, dtype=np.float32) for part in first]
+    points, bend, targets, counts, measured, shares, steep = (
+        np.array(part, dtype=np.float32, order="C")
+        for part in (u.T, _bend(u.T), y, weights, start.measured.T, guessed, steepness)
     )
     means, squares = [0 * part for part in state], [0 * part for part in state]
     for step, softness in enumerate(np.geomspace(*_SOFTNESS, _STEPS).tolist()):
-        bent, slopes = u + skew * bend, own + measured + common[:, None] * shares
-        planes = bent @ slopes + offsets
-        least = planes.min(axis=1)
-        pull = np.exp(np.maximum((least[:, None] - planes) / softness, -30))
-        errors = least - y
-        pull *= (weights * errors / np.sqrt(errors * errors + _SMALL_ERROR**2) / pull.sum(axis=1))[:, None]
-        by_slope = bent.T @ pull
-        # The penalty fades for a slope that is a large part of its plane, so that it is not shrunk.
-        sizes = np.sqrt((own * own).sum(axis=0)) + 0.05
+        bent, slopes = points + skew[:, None] * bend, own + measured + common * shares
+        planes = slopes @ bent + offsets
+        least = planes.min(axis=0)
+        pull = np.exp(np.maximum((least - planes) * (1 / softness), -30))
+        errors = least - targets
+        pull *= counts * errors / np.sqrt(errors * errors + _SMALL_ERROR**2) / pull.sum(axis=0)
+        by_slope = pull @ bent.T
+        # The penalty fades for a slope that is a large part of its plane.
+        sizes = np.sqrt((own * own).sum(axis=1, keepdims=True)) + 0.05
         penalty = training.sparsity * own / np.sqrt(own * own + 1e-4) / (1 + np.abs(own) / (0.3 * sizes))
         gradients = (
-            pull.sum(axis=0),
+            pull.sum(axis=1, keepdims=True),
             by_slope + penalty,
-            by_slope @ shares + training.sparsity * np.sign(common),
-            (bend.T @ pull * slopes).sum(axis=1) + 10 * skew,
+            (by_slope * shares).sum(axis=0) + training.sparsity * np.sign(common),
+            (pull @ bend.T * slopes / steep).sum(axis=0) + _SKEW_PENALTY * skew,
         )
         rate = training.rate * (1 - step / _STEPS) + 1e-3
-        for part, gradient, mean, square in zip(state, gradients, means, squares, strict=True):
+        rates = (rate, rate, rate, rate / float(steep.max()))
+        for part, gradient, mean, square, pace in zip(state, gradients, means, squares, rates, strict=True):
             mean += 0.1 * (gradient - mean)
             square += 0.01 * (gradient * gradient - square)
-            part -= rate * mean / (np.sqrt(square / (1 - 0.99 ** (step + 1))) + 1e-3)
-        np.clip(skew, -0.9, 0.9, out=skew)
-    slopes = own + measured + common[:, None] * shares
-    return replace(start, offsets=offsets.astype(float), slopes=slopes.astype(float), skew=skew.astype(float))
+            part -= pace * mean / (np.sqrt(square / (1 - 0.99 ** (step + 1))) + 1e-3)
+        np.clip(skew, -_MOST_SKEW, _MOST_SKEW, out=skew)
+    slopes = (own + measured + common * shares).T
+    return replace(start, offsets=offsets.ravel().astype(float), slopes=slopes.astype(float), skew=skew.astype(float))

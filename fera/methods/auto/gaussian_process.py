@@ -100,7 +100,7 @@ class Kernel:
         _, sizes, axes = np.linalg.svd(units, full_matrices=False)
         directions = 0.1 * self.directions / np.maximum(np.linalg.norm(self.directions, axis=1, keepdims=True), 1e-9)
         count = min(np.count_nonzero(sizes > 0.4 * sizes[0]), len(directions))
-        directions[:count] = rate * axes[:count]
+        directions[:count] = rate * axes[:count] * (sizes[:count, None] / sizes[0]) ** 2
         variances = np.where(np.arange(_VARIANCES) == _MATERN, -1.0, _START)
         variances[_NOISE:] = -4.0
         rates = np.full_like(self.log_rates, _usual_rate(units.shape[1]) - 1)

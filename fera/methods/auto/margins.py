@@ -43,6 +43,10 @@ class Margins:
             regression.fit(margins[:, index], hints, effort=len(self._regressions) ** -0.5)
             self.scales[index] = regression.scale
 
+    @property
+    def has_envelope(self) -> bool:
+        return any(regression.has_envelope for regression in self._regressions.values())
+
     def scaled(self, margins: Floats) -> Floats:
         return np.column_stack([scale(column) for scale, column in zip(self.scales, margins.T, strict=True)])
 

@@ -13,8 +13,8 @@ from fera.probability.arrays import Floats, Indices
 # Of the correcting trials: where the surrogate has doubts, just outside its failure region, and all around it.
 _SHARES = np.array([0.75, 0.15, 0.1])
 _LEAST_DOUBT = 0.02
-# Small errors near the limit, where the trials are dense, say little of those elsewhere.
-_LEAST_CAUTION = 0.85
+# The errors near the limit say little of those in the body, so their caution carries over only within this range.
+_BODY_CAUTION = (0.85, 2.0)
 _SHELL = 50  # its outer edge, in multiples of pf
 # A candidate less likely to fail than this is guessed to be safe.
 _LEAST_GUESS = 0.1
@@ -94,5 +94,5 @@ class Pool:
         swallow every trial. So they fade with the rank, and leave what the surrogate's normal errors give.
         """
         heavy = np.maximum(self.prediction.failure_chance(caution), 1e-90)
-        normal = ndtr(-self.prediction.score / max(caution, _LEAST_CAUTION)) * ~self.prediction.sign_only
+        normal = ndtr(-self.prediction.score / np.clip(caution, *_BODY_CAUTION)) * ~self.prediction.sign_only
         return np.where(self.failing, heavy, np.maximum(np.minimum(heavy, 0.5 * self._rank**-3.0), normal))

@@ -9,13 +9,15 @@ from fera.methods.auto.gaussian_process import GaussianProcess, Inputs, Kernel, 
 from fera.methods.auto.hidden_members import HiddenMembers
 from fera.methods.auto.scales import Scale, scales_for
 from fera.methods.auto.trials import Purpose
-from fera.methods.auto.view import View
+from fera.methods.auto.view import View, some_of
 from fera.methods.problem import Limit
 from fera.probability.arrays import Floats, Indices
 from fera.probability.cuts import kinked
 
 # The work grows as the cube of these. Several regressions in one search share them.
 _TUNING_POINTS, _FITTED_POINTS = 350, 750
+# Only the latest steps of gradients are fitted. They lie so close together that more would crowd out the rest.
+_GRADIENT_POINTS = 60
 # From this many variables on, a flexible kernel can fit noise, so a plain one runs against it.
 _MANY_VARIABLES = 8
 # Up to this many, trials lie densely enough to show ripples, and kinks need no envelope.
@@ -26,6 +28,7 @@ _REVIEW_GROWTH = 1.6
 _WEIGHT_POWER, _LEAST_WEIGHT = 4.0, 0.1
 # An envelope is tried once the left-out errors pass this share of the margin's spread.
 _POOR_FIT = 0.08
+_CLEARLY = 1.4  # a ratio of errors on the sample that is more than chance
 # It is also tried for more kinked cuts than the explorer has clusters, since it alone then finds every mode.
 _MANY_KINKS = 6
 # Inverse widths of a ridge or slot, in standard deviations. From a smooth start it would be taken for noise.
@@ -63,6 +66,8 @@ class Regression:
         rows = np.flatnonzero(~np.isnan(margins))
         if len(on_grid := rows[rows < trials.grid_size]) < len(rows):
             rows = np.setdiff1d(rows, np.setdiff1d(on_grid, self._view.telling_grid_rows(margins)))
+        steps = np.concatenate([rows[:0], *(gradient[1:] for gradient in trials.gradients)])
+        rows = np.setdiff1d(rows, steps[:-_GRADIENT_POINTS])
         if self._blend and len(fresh := rows[(rows >= self._seen) & ~trials.made_for(Purpose.STEP)[rows]]):
             self._judge(fresh, margins)
         self._seen, self._hints = len(margins), [*self._hints, *hints]
@@ -99,6 +104,14 @@ class Regression:
         """The prediction at each of the fitted `rows` from all the others, and its standard deviation."""
         return self._blended([(process.left_out, process.left_out_std) for _, _, process in self._blend])
 
+    @property
+    def has_envelope(self) -> bool:
+        return any(own is self._enveloped for _, own, _ in self._blend)
+
+    @property
+    def _envelope_leads(self) -> bool:
+        return len(self._blend) == 1 and self.has_envelope
+
     def modes(self, u: Floats) -> Floats:
         """A column for each way to fail that it tells apart."""
         return self._hidden.modes(u) if self._hidden else self.mean(u)[:, None]
@@ -109,7 +122,7 @@ class Regression:
         """From several starts, on each of the scales; the greatest evidence wins."""
         kernel, tries = contender.kernel, []
         starts = [kernel, kernel.pointed(hints)] if hints and kernel.flexible else [kernel]
-        if self._hints and kernel.flexible and (hints or self._reviewed_at == self._usable):
+        if self._hints and kernel.flexible and not self._envelope_leads and (hints or self._reviewed_at == self._usable):
             starts += [kernel.focused(self._hints, rate) for rate in _FOCUS_RATES]
         if len(scales) > 1 and self._view.dimensions <= _FEW_VARIABLES:
             starts.append(kernel.rough())
@@ -144,16 +157,18 @@ class Regression:
         poor = rivals_errors.mean() > _POOR_FIT * values[ordinary].std()
         if not (self._hidden or poor or kinked(-view.terms(margins)[1][0]).sum() > _MANY_KINKS):
             return
-        hidden = self._hidden = self._hidden or HiddenMembers(self._limit, view, margins)
+        hidden = self._hidden = self._hidden or HiddenMembers(self._limit, view, margins, self._rng)
         hidden.fit(margins)
         scale = self.scale
         own.inputs = lambda u: Inputs(u, scale(hidden.margin(u))[:, None])
         own.kernel = tune(own.kernel, own.inputs(view.u[tuned]), scale(margins[tuned]))[0]
         self._condition(own, margins)
         assert own.process
-        # What it has just learnt shows on the sample at once, and in its `error` only a round later.
+        # What it has just learnt or lost shows on the sample at once, and in its `error` only a round later.
         ratio = np.abs(own.process.left_out - values)[ordinary].mean() / (rivals_errors[ordinary].mean() + 1e-300)
-        own.error = min(own.error, rival.error * (ratio if ratio < 0.7 else max(ratio, 1.2)))
+        if not 1 / _CLEARLY < ratio < _CLEARLY:
+            own.error = (min if ratio < 1 else max)(min(own.error, rival.error * _CLEARLY), rival.error * ratio)
+        own.error = rival.error * _CLEARLY if own.error == np.inf else own.error
 
     def _judge(self, fresh: Indices, margins: Floats) -> None:
         u, values = self._view.u[fresh], self.scale(margins[fresh])
@@ -177,8 +192,3 @@ class Regression:
         return mean, np.sqrt(weights @ (stds**2 + (means - mean) ** 2))
 
 
-def some_of(rows: Indices, most: int, rng: np.random.Generator) -> Indices:
-    """The latest trials, which lie near the limit, and a draw from the earlier ones."""
-    if len(rows) <= most:
-        return rows
-    return np.union1d(rng.choice(rows[: -most // 2], most // 2, replace=False), rows[-most // 2 :])

@@ -86,7 +86,7 @@ class Search:
         while trials.allowance:
             pool, last = self._assess(disturbed)
             hurried = is_last_chance(last, n, trials.allowance)
-            if disturbed := self._follow_a_surprise(last):
+            if disturbed := self._follow_surprises(last):
                 continue
             if not (hurried or self._ongoing or has_learnt(self._rounds, n)):
                 self._learn(pool, last)
@@ -100,12 +100,12 @@ class Search:
                 disturbed = not self._ongoing
         return Ending.CUT_SHORT
 
-    def _follow_a_surprise(self, last: Round) -> bool:
+    def _follow_surprises(self, last: Round) -> bool:
         """Among many variables that is dear, and a surprise is better judged after some trials near the limit."""
         if not (last.tested or self.view.dimensions < MANY_VARIABLES):
             return False
-        followed = self._surprises.follow_one(last.pf, self.density)
-        if self._surprises.unlearnt:  # the stages so far knew nothing of it
+        followed = self._surprises.follow(last.pf, self.density)
+        if followed and self._surprises.unlearnt:  # the stages so far knew nothing of it
             self._ongoing = None
         return followed
 
@@ -175,8 +175,8 @@ class Search:
             self.history.append((len(trials), correction.high[0]))
             if correction.is_done:
                 break
-            if not hurried and trials.allowance > LEAST_TRIALS and correction.shortfall > WORTH_A_FIT:
-                self._ongoing = None if correction.has_failed(trials.allowance) else correction
+            if min(trials.allowance, correction.shortfall) > WORTH_A_FIT:
+                self._ongoing = None if not hurried and correction.has_failed(trials.allowance) else correction
                 return False
         return True
 

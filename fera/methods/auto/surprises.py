@@ -34,6 +34,8 @@ _LEAST_SHARE = 0.01
 _LEARNING_ROUNDS = 5
 # A far failure that is foreseen to within this share of the sample's usual margin is of a mode that is understood.
 _EXACT = 0.15
+# A trial is beyond a mode if it lies this share of the way along its direction.
+_BEYOND, _LEAST_TESTS = 0.8, 2
 _SURELY_SAFE = 1.5  # standard deviations
 
 
@@ -75,30 +77,38 @@ class Surprises:
         hints, self._hints = self._hints, []
         return hints
 
-    def follow_one(self, pf: float, density: Sequence[Component]) -> bool:
-        """Follow the most telling surprise, if there is one. `density` covers the failures that are known."""
-        trials, rows = self._view.trials, self.ranked(pf, density)
-        self.neglected = bool(len(rows))
-        if not len(rows) or trials.allowance < self._trials(_WALK_TRIALS):
-            return False
-        self._followed.add(int(rows[0]))
+    def follow(self, pf: float, density: Sequence[Component]) -> bool:
+        """Follow the most telling ones until one teaches something. False if there are none.
+
+        `density` covers the failures that are known.
+        """
+        trials, start = self._view.trials, len(self._view.trials)
+        while not self._hints:
+            self.neglected = bool(len(rows := self.ranked(pf, density)))
+            if not len(rows) or trials.allowance < self._trials(_WALK_TRIALS):
+                break
+            self._walk_from(int(rows[0]), pf)
+        return len(trials) > start
+
+    def _walk_from(self, row: int, pf: float) -> None:
+        trials = self._view.trials
+        self._followed.add(row)
         near, start = _radius_of(pf), len(trials)
 
         def known(point: Floats) -> bool:
             return bool(np.linalg.norm(point) < near + 3 and self._surrogate.mean(np.outer([1.1], point))[0] < 0)
 
-        descent = Descent(self._view, self._surrogate.unbent, int(rows[0]), self._rng)
+        descent = Descent(self._view, self._surrogate.unbent, row, self._rng)
         with contextlib.suppress(OutOfTrials):
             descent.walk(near if pf > FLOOR else 2.0, known)
         matters = descent.failing and ndtr(-0.8 * descent.radius) > _LEAST_SHARE * max(pf, FLOOR)
         if new := descent.failing and not known(descent.point):
-            self._hints.append(descent.point if descent.slope is None else descent.slope)
+            self._hints += descent.slopes or [descent.point]
         if new and matters:
             self.discoveries.append(Discovery(descent.point))
             self._wasted, self.latest = 0, len(trials)
         else:
             self._wasted += len(trials) - start
-        return True
 
     def ranked(self, pf: float, density: Sequence[Component]) -> Indices:
         """The trials of the sample and the probes that are worth following, the most telling first."""
@@ -121,8 +131,11 @@ class Surprises:
             outlier &= failed | ordinary
         explained = far_failure = np.zeros(len(rows), dtype=bool)
         if n > FEW_VARIABLES:  # here a far failure, though foreseen, may belong to a mode that is misjudged
-            explained = ~ordinary & _beyond_known_modes(self._view.u[rows], density, _radius_of(pf))
-            far_failure = failed & ~ordinary & (np.abs(drop) > _EXACT * _medians(np.abs(mean), ordinary)[ordinary.argmax()])
+            explained = ~ordinary & _beyond_known_modes(self._view, rows, surrogate, density, _radius_of(pf))
+            explained &= ~unforeseen | (n >= MANY_VARIABLES)
+            # An envelope is fitted to the probes, so it foresees them whether it understands them or not.
+            exact = np.abs(drop) < _EXACT * usual_margin[ordinary.argmax()] * (not surrogate.has_envelope)
+            far_failure = failed & ~ordinary & ~exact
         worth = (outlier | (unforeseen & (n < MANY_VARIABLES))) & (self._wasted < self._trials(_OUTLIER_PATIENCE))
         worth |= (unforeseen | far_failure) & (self._wasted < self._trials(_PATIENCE))
         order = np.argsort(-(drop + 10 * failed + 5 * outlier + 20 * ordinary))
@@ -142,10 +155,19 @@ def _medians(values: Floats, group: Flags) -> Floats:
     return np.where(group, inside, outside)
 
 
-def _beyond_known_modes(u: Floats, density: Sequence[Component], near: float) -> Flags:
-    """The centres of a density that lie about as `near` as failure does are design points, as are those with odds."""
-    centres = np.vstack([u[:0], *(part.means for part in density if part.local)])
+def _beyond_known_modes(view: View, rows: Indices, surrogate: Surrogate, density: Sequence[Component], near: float) -> Flags:
+    """A mode is a centre of the density that is a design point, or about as `near` as failure is. Once there are
+    trials near the limit, it is known only if some of them fail there.
+    """
+
+    def beyond(u: Floats, centres: Floats) -> Flags:
+        return np.asarray(u @ centres.T > _BEYOND * (centres**2).sum(axis=1))
+
+    centres = np.vstack([view.u[:0], *(part.means for part in density if part.local)])
     distances = np.linalg.norm(centres, axis=1)
     centres = centres[(distances > 0.7 * near) & (distances < near + 1)]
     centres = np.vstack([centres, *(part.means for part in density if part.odds is not None)])
-    return np.asarray((u @ centres.T > 0.8 * (centres**2).sum(axis=1)).any(axis=1))
+    if len(tested := np.flatnonzero(view.trials.made_for(Purpose.LEARNING, Purpose.CHECK))):
+        failed = view.u[tested[~(surrogate.actual(tested) >= 0)]]
+        centres = centres[beyond(failed, centres).sum(axis=0) >= _LEAST_TESTS]
+    return np.asarray(beyond(view.u[rows], centres).any(axis=1))

@@ -45,6 +45,10 @@ class Surrogate:
     def has_slopes(self) -> bool:
         return not self._sign_only.all()
 
+    @property
+    def has_envelope(self) -> bool:
+        return self._margins.has_envelope
+
     def actual(self, rows: Indices) -> Floats:
         """The real margins on the surrogate's scale: -inf for a collapse, NaN where there is no answer."""
         margins = self._real_margins()[rows]

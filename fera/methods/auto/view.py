@@ -96,3 +96,10 @@ def _by_severity(limit: Limit | System, trials: Trials) -> Indices:
     margins = {key: np.nan_to_num(m, posinf=0, neginf=-1e100) for key, m in margins.items()}
     scaled = {key: m / (np.median(np.abs(m)) or 1.0) for key, m in margins.items()}
     return np.argsort(-limit.join(scaled).reshape(trials.screened.motions, -1).min(axis=1), kind="stable")
+
+
+def some_of(rows: Indices, most: int, rng: np.random.Generator) -> Indices:
+    """The latest trials, which lie near the limit, and a draw from the earlier ones."""
+    if len(rows) <= most:
+        return rows
+    return np.union1d(rng.choice(rows[: -most // 2], most // 2, replace=False), rows[-most // 2 :])
