@@ -132,8 +132,20 @@ class Result(Record):
 
     @property
     def response_table(self) -> "DataFrame":
-        rows = [(name, r.nominal, r.mean, r.std) for name, r in self.responses.items()]
-        return _frame(rows, ["response", "nominal", "mean", "std"]).set_index("response")
+        rows = [
+            (
+                name,
+                r.nominal,
+                r.mean,
+                r.std,
+                r.status,
+                *(r.mean_interval or (None, None)),
+                *(r.std_interval or (None, None)),
+            )
+            for name, r in self.responses.items()
+        ]
+        columns = ["response", "nominal", "mean", "std", "status", "mean_lower", "mean_upper", "std_lower", "std_upper"]
+        return _frame(rows, columns).set_index("response")
 
     @property
     def limit_state_table(self) -> "DataFrame":

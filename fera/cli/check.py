@@ -14,6 +14,8 @@ from fera.report.wording import METHOD_NAMES
 from fera.running.session import Session, with_defaults
 from fera.study import Analysis, Study
 
+_SAMPLE = 100  # auto's, roughly
+
 
 def execute(arguments: Namespace) -> int:
     study = load_study(arguments, *ANALYSIS_FLAGS)
@@ -58,6 +60,6 @@ def _planned_trials(analysis: Analysis, study: Study) -> tuple[str, int]:
     if analysis.samples and analysis.method in ("mc", "lhs"):
         return "", shakings * (analysis.samples + 1)
     if analysis.method == "auto" and study.model:  # what the benchmark problems took beyond their grids
-        further = levels * len(study.limit_states) * min(70 + 15 * study.space.size, 450)
+        further = levels * (_SAMPLE + len(study.limit_states) * min(70 + 10 * study.space.size, 250))
         return "about ", min(grids + further, max(grids, analysis.max_trials))
     return "at most ", analysis.max_trials

@@ -1,9 +1,9 @@
 """What a method returns."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields
-from typing import Any, Literal, TypeVar
+from typing import Any, Literal, TypeVar, get_args
 
 import numpy as np
 from scipy.special import ndtri
@@ -110,6 +110,11 @@ class LimitStateResult(Record):
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "beta", 0.0 - float(ndtri(self.pf)) if self.pf and self.pf < 1 else None)
+
+
+def least_trusted(statuses: Iterable[Status | None]) -> Status | None:
+    given = set(statuses)
+    return next((status for status in reversed(get_args(Status)) if status in given), None)
 
 
 def is_member(response: str) -> bool:

@@ -8,7 +8,7 @@ from operator import itemgetter
 import numpy as np
 
 from fera.methods import method_named
-from fera.methods.findings import Findings, LimitStateResult, ResponseResult, Status
+from fera.methods.findings import Findings, LimitStateResult, ResponseResult, least_trusted
 from fera.methods.grid import build_grid
 from fera.methods.mdrm import overshoot_warnings, read_grid
 from fera.methods.problem import Batch, Limit, Settings, SuiteProblem
@@ -17,7 +17,6 @@ from fera.methods.scatter import scatter_estimate
 # Quantities ride along as responses under this prefix, which no name can have, so that every method
 # reports their moments.
 _QUANTITY = "\0"
-_BY_TRUST: tuple[Status, ...] = ("unresolved", "approximate", "converged")
 
 
 def over_suite(method: str, suite: SuiteProblem, settings: Settings) -> tuple[Findings, list[Findings]]:
@@ -139,7 +138,7 @@ def _pooled(responses: Sequence[ResponseResult]) -> ResponseResult:
     within = mean_of([None if r.std is None else r.std**2 for r in responses])
     troubled = [response.message for response in responses if response.message]
     message = f"for {len(troubled)} of {len(responses)} motions, such as: {troubled[0]}" if troubled else ""
-    status = next((s for s in _BY_TRUST if any(response.status == s for response in responses)), None)
+    status = least_trusted(response.status for response in responses)
     if mean is None or within is None:
         return ResponseResult(nominal=nominal, status=status, message=message)
     between = float(np.var([response.mean or 0.0 for response in responses]))

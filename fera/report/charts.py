@@ -1,12 +1,13 @@
 """The charts of a result. Each function returns None where the result has nothing to show."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import cycle
 
 import numpy as np
 from scipy.special import ndtr
 
-from fera.methods.findings import LimitStateResult, ResponseResult
+from fera.methods.findings import EXCEEDANCE_LEVELS, LimitStateResult, ResponseResult
 from fera.probability.quadrature import gauss_hermite
 from fera.report.chart import COLOURS, GREY, RED, Chart, Series
 from fera.report.wording import METHOD_NAMES, case_name
@@ -20,18 +21,28 @@ _MOST_DOTS = 2500
 def _sources(result: Result, name: str) -> Iterator[tuple[str, ResponseResult, str]]:
     """A response as each method saw it, with a label and a colour."""
     own = result.responses[name]
-    yield ("M-DRM" if result.method in ("auto", "mdrm") else METHOD_NAMES[result.method]), own, COLOURS[0]
+    if not own.estimates:
+        yield ("M-DRM" if result.method in ("auto", "mdrm") else METHOD_NAMES[result.method]), own, COLOURS[0]
+    else:
+        yield "checked by trials", replace(own, maxent=None), COLOURS[0]
+        if own.maxent:
+            curve = tuple(zip(own.maxent.ppf(1 - EXCEEDANCE_LEVELS), EXCEEDANCE_LEVELS, strict=True))
+            yield "M-DRM alone", ResponseResult(maxent=own.maxent, exceedance=curve), COLOURS[3]
     if "mc" in result.comparison and result.method != "mc":
         yield "Monte Carlo", result.comparison["mc"].responses[name], COLOURS[1]
 
 
 def _limits_on(result: Result, response: str) -> dict[str, tuple[float, bool]]:
-    """The threshold of each limit state on a response, and whether it fails above."""
-    return {
-        name: (asked.get("fails_above", asked.get("fails_below")), "fails_above" in asked)
-        for name, asked in result.study["limit_states"].items()
-        if asked.get("response", "").strip() == response
-    }
+    """The threshold of each limit state on a response or on the list that it is the worst of, and its side."""
+    limits, texts = (
+        {},
+        {"".join(text.split()) for text in (response, result.study["responses"].get(response, response))},
+    )
+    for name, asked in result.study["limit_states"].items():
+        above, text = "fails_above" in asked, "".join(asked.get("response", "").split())
+        if text and texts & {text, f"{'max' if above else 'min'}({text})"}:
+            limits[name] = asked["fails_above" if above else "fails_below"], above
+    return limits
 
 
 def density(result: Result, name: str) -> Chart | None:
@@ -59,6 +70,11 @@ def exceedance(result: Result, name: str) -> Chart | None:
         points = [(x, p if above else 1 - p) for x, p in response.exceedance if (p if above else 1 - p) < 0.999]
         if points:
             series.append(Series("line", [x for x, _ in points], [p for _, p in points], label, colour))
+    own = result.responses[name]
+    for side in zip(*own.exceedance_interval, strict=True) if own.estimates else ():
+        points = [(x, p if above else 1 - p) for (x, _), p in zip(own.exceedance, side, strict=True) if 0 < p < 1]
+        if points:
+            series.insert(0, Series("line", [x for x, _ in points], [p for _, p in points], "95% interval", GREY))
     if not series:
         return None
     for limit, (threshold, side) in limits.items():
@@ -90,6 +106,10 @@ def sensitivity(result: Result, name: str) -> Chart | None:
 
 def importance(result: Result, name: str) -> Chart | None:
     return _bars(f"What drives the failure of {name}", result.limit_states[name].importance)
+
+
+def members(result: Result, name: str) -> Chart | None:
+    return _bars(f"Which members of {name} fail", result.limit_states[name].members)
 
 
 def cuts(result: Result, name: str) -> Chart | None:
@@ -194,7 +214,7 @@ def fragility(result: Result, name: str) -> Chart | None:
 
 Maker = Callable[[Result, str], Chart | None]
 OF_RESPONSES: Mapping[str, Maker] = {maker.__name__: maker for maker in (density, exceedance, sensitivity, cuts)}
-OF_LIMIT_STATES: Mapping[str, Maker] = {m.__name__: m for m in (importance, convergence, motions, mtls, cases)}
+OF_LIMIT_STATES: Mapping[str, Maker] = {m.__name__: m for m in (importance, members, convergence, motions, mtls, cases)}
 OF_SUITES: Mapping[str, Maker] = {maker.__name__: maker for maker in (spectra, fragility)}
 
 

@@ -8,7 +8,7 @@ from importlib.resources import files
 from itertools import islice
 from typing import Any
 
-from fera.methods.findings import LimitStateResult
+from fera.methods.findings import LimitStateResult, least_trusted
 from fera.report import summary, svg
 from fera.report.charts import charts_of
 from fera.report.text import Table, number, printable, probability
@@ -19,14 +19,14 @@ _SECTIONS = {
     "Cases": ("cases",),
     "Fragility": ("fragility",),
     "Distributions": ("density", "exceedance"),
-    "What drives them": ("sensitivity", "importance", "cuts"),
+    "What drives them": ("sensitivity", "importance", "members", "cuts"),
     "Convergence": ("convergence",),
     "Ground motions": ("spectra", "motions"),
     "Limit surfaces": ("mtls",),
 }
 _MOST_CHARTS = 8  # of a kind
 _MOST_ROWS = 500
-_TRUST = {  # the least first
+_TRUST = {
     "unresolved": "Not settled, and not to be relied on.",
     "approximate": "An approximation that no trial has checked.",
     "converged": "Checked by real trials.",
@@ -93,7 +93,7 @@ def _answers(result: Result) -> Iterator[_Answer]:
 
 
 def _answer(result: Result, name: str, states: Sequence[LimitStateResult], words: str, remarks: list[str]) -> _Answer:
-    status = next(status for status in _TRUST if any(state.status == status for state in states))
+    status = least_trusted(state.status for state in states) or "unresolved"
     count = sum(state.status == status for state in states)
     trust = _TRUST[status] + f" That goes for {count} of the {len(states)} figures below." * (count < len(states))
     return _Answer(name, _criterion(result.study["limit_states"][name]), words, status, trust, remarks)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 
-from fera.methods.findings import LimitStateResult, ResponseResult
+from fera.methods.findings import LimitStateResult, ResponseResult, is_member, least_trusted
 from fera.report.text import Table, duration, number, percent, probability
-from fera.report.wording import METHOD_NAMES, annual_cells, case_name, response_remarks, state_remarks
+from fera.report.wording import METHOD_NAMES, annual_cells, case_name, leading_members, response_remarks, state_remarks
 from fera.result import Fragility, MethodComparison, Result
 from fera.trials.outcome import STATUSES
 
@@ -42,18 +42,22 @@ def blocks(result: Result) -> Iterator[Table]:
 
 
 def _responses(title: str, responses: Mapping[str, ResponseResult]) -> Table:
-    def cov(mean: float | None, std: float | None) -> float | None:
-        """None where the mean is so near zero that the ratio means nothing."""
-        return std / abs(mean) if mean and std is not None and std < 10 * abs(mean) else None
+    def row(name: str, response: ResponseResult) -> list[str]:
+        mean, std = response.mean, response.std
+        # Where the mean is near zero, the ratio means nothing.
+        cov = std / abs(mean) if mean and std is not None and std < 10 * abs(mean) else None
+        return [name, number(response.nominal), number(mean), number(std, 4), percent(cov), response.status or "-"]
 
-    return Table(
-        [title, "at mean point", "mean", "std", "CoV"],
-        [
-            [n, number(r.nominal), number(r.mean), number(r.std, 4), percent(cov(r.mean, r.std))]
-            for n, r in responses.items()
-        ],
-        [text for name, response in responses.items() for text in response_remarks(name, response)],
+    shown, left_out = leading_members(responses)
+    remarks = [text for name, response in shown.items() for text in response_remarks(name, response)]
+    table = Table(
+        [title, "at mean point", "mean", "std", "CoV", "status"],
+        [row(*item) for item in shown.items()],
+        [*remarks, *left_out],
     )
+    if any(response.status for response in responses.values()):
+        return table
+    return Table(table.header[:-1], [cells[:-1] for cells in table.rows], table.remarks)
 
 
 def _cells(state: LimitStateResult) -> list[str]:
@@ -66,12 +70,13 @@ def _cells(state: LimitStateResult) -> list[str]:
 
 
 def _motions(result: Result) -> Table:
+    names = [name for name in result.responses if not is_member(name)]
     return Table(
-        ["motion", *(f"mean {name}" for name in result.responses), *(f"pf {name}" for name in result.limit_states)],
+        ["motion", *(f"mean {name}" for name in names), *(f"pf {name}" for name in result.limit_states)],
         [
             [
                 m.name,
-                *(number(r.mean, 4) for r in m.responses.values()),
+                *(number(m.responses[name].mean, 4) for name in names),
                 *(_cells(s)[0] for s in m.limit_states.values()),
             ]
             for m in result.ground_motions
@@ -114,9 +119,14 @@ def _cases(cases: Sequence[Result]) -> Iterator[Table]:
             remarks if len(messages) > 1 else [*filter(None, messages)],
         )
     if not cases[0].limit_states:
-        header = ["case", *(f"{key} {name}" for name in cases[0].responses for key in ("mean", "std"))]
-        figures = ([number(x) for r in case.responses.values() for x in (r.mean, r.std)] for case in cases)
-        yield Table(header, [[name, *row] for name, row in zip(names, figures, strict=True)])
+        shown = leading_members(cases[0].responses)[0]
+        header = ["case", *(f"{key} {name}" for name in shown for key in ("mean", "std")), "status"]
+        rows = []
+        for name, case in zip(names, cases, strict=True):
+            own = [case.responses.get(response, ResponseResult()) for response in shown]
+            status = least_trusted(response.status for response in own)
+            rows.append([name, *(number(x) for r in own for x in (r.mean, r.std)), status or "-"])
+        yield Table(header, rows)
 
 
 def _comparison(methods: Mapping[str, MethodComparison]) -> Iterator[Table]:
@@ -127,9 +137,7 @@ def _comparison(methods: Mapping[str, MethodComparison]) -> Iterator[Table]:
     def error(entry: MethodComparison, group: str, name: str, figure: str) -> str:
         return "" if entry is methods["mc"] else percent(entry.relative_errors[group][name][figure], "+")
 
-    # auto's statistics are M-DRM's own.
-    described = {name: entry for name, entry in named.items() if name != "auto"}
-    for response in methods["mc"].responses:
+    for response in leading_members(methods["mc"].responses)[0]:
         rows = [
             [
                 name,
@@ -138,12 +146,12 @@ def _comparison(methods: Mapping[str, MethodComparison]) -> Iterator[Table]:
                 number(entry.responses[response].std, 4),
                 error(entry, "responses", response, "std"),
             ]
-            for name, entry in described.items()
+            for name, entry in named.items()
         ]
         yield Table([response, "mean", "error", "std", "error"], rows)
         curves = {
             name: {round(level, 9): value for value, level in entry.responses[response].exceedance}
-            for name, entry in described.items()
+            for name, entry in named.items()
         }
         if levels := [level for level in _COMPARED_LEVELS if level in curves[METHOD_NAMES["mc"]]]:
             yield Table(

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from fera.methods.findings import LimitStateResult, ResponseResult
+from fera.methods.findings import LimitStateResult, ResponseResult, is_member
 from fera.report.text import number, probability
 from fera.result import Result
 
@@ -16,20 +16,53 @@ METHOD_NAMES = {
     "central-point": "central point",
     "subset": "subset simulation",
 }
-_DRIVERS_SHOWN = 5
+_DRIVERS_SHOWN = _MEMBERS_SHOWN = 5
+_FAR_OFF = 0.3  # standard deviations
 _DESIGN_POINT_SHOWN = 12
+
+
+def leading_members(responses: Mapping[str, ResponseResult]) -> tuple[dict[str, ResponseResult], list[str]]:
+    """The responses with each long list cut to its members of largest mean, and a remark on each cut."""
+    lists: dict[str, list[str]] = {}
+    for name in filter(is_member, responses):
+        lists.setdefault(name.rpartition("[")[0], []).append(name)
+    left_out, remarks = set(), []
+    for name, members in lists.items():
+        if len(members) > 2 * _MEMBERS_SHOWN:
+            members.sort(key=lambda member: -abs(responses[member].mean or responses[member].nominal or 0))
+            left_out.update(rest := members[_MEMBERS_SHOWN:])
+            unresolved = sum(responses[member].status == "unresolved" for member in rest)
+            among = f", {unresolved} of them unresolved," * bool(unresolved)
+            remarks.append(f"{name}: its {len(rest)} smaller members{among} are in result.json")
+    return {name: response for name, response in responses.items() if name not in left_out}, remarks
 
 
 def response_remarks(name: str, response: ResponseResult) -> Iterator[str]:
     if response.message:
         yield f"{name}: {response.message}"
+    if is_member(name):
+        return
+    if response.mean_interval and response.std_interval and response.std_interval[1]:
+        mean, std = (
+            " to ".join(number(end, 4) for end in ends) for ends in (response.mean_interval, response.std_interval)
+        )
+        yield f"{name}: 95% intervals, mean {mean}, std {std}"
+    misled = False
+    if (mdrm := response.estimates.get("mdrm", {})).get("mean") is not None and response.std:
+        misled = _is_far_off(mdrm, response)
+        yield f"{name}: M-DRM alone gave mean {number(mdrm['mean'])}, std {number(mdrm['std'], 4)}{', far off' * misled}"
     if response.sensitivity:
         singly, grouped = (
             {variable: share["first"] for variable, share in shares.items()}
             for shares in (response.sensitivity, response.group_sensitivity)
         )
         motion = f"the motion {response.record_share:.0%}, " if response.record_share else ""
-        yield f"{name} varies with {motion}{_drivers(singly, grouped)}"
+        yield f"{name} varies with {motion}{_drivers(singly, grouped)}{' (by M-DRM, so doubtful)' * misled}"
+
+
+def _is_far_off(figures: Mapping[str, float | None], response: ResponseResult) -> bool:
+    errors = ((figures["mean"] or 0) - (response.mean or 0), (figures["std"] or 0) - (response.std or 0))
+    return response.status == "converged" and max(map(abs, errors)) > _FAR_OFF * (response.std or 0)
 
 
 def state_remarks(state: LimitStateResult) -> Iterator[str]:
@@ -47,6 +80,8 @@ def state_remarks(state: LimitStateResult) -> Iterator[str]:
         ends = " to ".join(map(probability, scatter.interval))
         figure = f"{probability(scatter.pf)} ({ends}) {scatter.message}"
         yield f"with the scatter between motions, pf is {figure if scatter.interval[1] > 1e-12 else 'below 1e-12'}"
+    if state.members:
+        yield f"the members that fail most are {_largest(state.members)}"
     if state.importance:
         yield f"failure is driven by {_drivers(state.importance, state.group_importance)}"
     if 0 < len(state.design_point) <= _DESIGN_POINT_SHOWN:

@@ -12,7 +12,7 @@ Estimate = tuple[float, float]  # a probability and its standard deviation
 
 # Fewer trials would say too little of their own variance.
 LEAST_TRIALS = 30
-_SMALLEST_BATCH, _LARGEST_BATCH = 10, 400
+_SMALLEST_BATCH, LARGEST_BATCH = 10, 400
 # The surrogate's own forecast of the variance counts as this many trials.
 _FORECAST_WEIGHT = 30
 # Mistakes that were not seen are always possible: one in all the trials, and this relative variance in each.
@@ -98,8 +98,8 @@ class Correction:
     def next_batch(self) -> int:
         """Short of what is forecast, as the forecast is rough."""
         if not (done := len(self.rows)):
-            return min(self._least, _LARGEST_BATCH)
-        return int(min(max(min(0.7 * self.shortfall, done), _SMALLEST_BATCH, done // 8), _LARGEST_BATCH))
+            return min(self._least, LARGEST_BATCH)
+        return int(min(max(min(0.7 * self.shortfall, done), _SMALLEST_BATCH, done // 8), LARGEST_BATCH))
 
     def has_failed(self, allowance: int) -> bool:
         """Whether to give it up and learn more instead, which takes an `allowance` as large as all that was spent."""

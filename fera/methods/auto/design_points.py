@@ -56,4 +56,5 @@ class DesignPoints:
         lacking = np.maximum(_TESTS - tests, 0) * self._common
         directions, radii = np.repeat(self._directions, lacking, axis=0), np.repeat(self._radii, lacking)
         u = rng.standard_normal(directions.shape)
-        return np.clip(u + directions * (radii - (u * directions).sum(axis=1))[:, None], -REACH, REACH)
+        u += directions * (radii - (u * directions).sum(axis=1))[:, None]
+        return np.asarray(u.clip(-REACH, REACH))

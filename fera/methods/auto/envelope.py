@@ -127,7 +127,7 @@ def _descend(start: Envelope, u: Floats, y: Floats, weights: Floats, training: T
 
     Arrays have a row for each plane or variable, and are in single precision, both for speed.
     """
-    guessed = ~start.measured.any(axis=0)[:, None]
+    guessed = (np.count_nonzero(start.measured, axis=0) == 0)[:, None]
     shared = np.median(start.slopes, axis=1) if guessed.sum() > _FEW_PLANES else np.zeros(len(start.skew))
     # A steep plane's errors are large without moving its limit, and would shake all that the planes share.
     steepness = np.maximum(np.linalg.norm(start.slopes, axis=0) / _STEEP, 1)[:, None]

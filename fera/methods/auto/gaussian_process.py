@@ -252,7 +252,10 @@ class GaussianProcess:
     def mean(self, inputs: Inputs) -> Floats:
         inputs = self._kernel.view(inputs)
         warped, rows = self._kernel.warp(inputs), max(_BLOCK // len(self._u), 2 * self._warped.shape[1])
-        local = [_matern(warped[i : i + rows], self._warped, self._precision) @ self._alpha for i in range(0, len(warped), rows)]
+        local = [
+            _matern(warped[i : i + rows], self._warped, self._precision) @ self._alpha
+            for i in range(0, len(warped), rows)
+        ]
         trend = self._scaled_features(inputs) @ self._weights + (inputs.u @ self._quadratic * inputs.u).sum(axis=1)
         return np.asarray(trend + self._variances[_MATERN] * np.concatenate(local))
 

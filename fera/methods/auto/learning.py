@@ -20,7 +20,7 @@ _MISSED = 0.3
 
 
 def doubtful_points(pool: Pool, size: int, rng: np.random.Generator) -> Floats:
-    """Drawn in proportion to their probability and the doubt about them, each draw making its neighbours less likely."""
+    """Drawn in proportion to their probability and the doubt about them, each draw making its neighbours rarer."""
     u, near = pool.u, pool.weights * pool.p * (1 - pool.p)
     anywhere = pool.weights * pool.doubt * (1 - pool.doubt) if u.shape[1] <= FEW_VARIABLES else pool.odds
     merits = [merit / max(merit.max(), 1e-300) + 1e-30 for merit in (near, near, anywhere)]

@@ -19,7 +19,7 @@ _TIED = 0.25
 
 @dataclass(frozen=True)
 class Evidence:
-    """The sample's `actual` values; a surrogate's left-out `predicted` ones; and its values at many `reference` points."""
+    """The sample's `actual` values; a surrogate's left-out `predicted` ones; and its `reference` values elsewhere."""
 
     actual: Floats
     predicted: Floats | None = None
@@ -51,7 +51,7 @@ class Evidence:
         if not (usable := self._surrogate()):
             return sample_curve(np.sort(self.actual), 3)
         predicted, reference = usable
-        weights, rarest = np.full(len(reference), 1 / len(reference)), 0.6 / len(self.actual)
+        weights, rarest = np.full(len(reference), 1 / len(reference)), 1 / len(self.actual)
         low, high = (Tail(s * reference, weights, s * predicted, s * self.actual).quantiles(rarest) for s in (1, -1))
         return [*mirrored(low[1:], lambda x: x, upper=False), *mirrored(high, lambda x: -x, upper=True)]
 

@@ -51,7 +51,7 @@ class Probes:
         """Where one hidden failure was found there may be more, so half of them must come after the `discovery`."""
         reach, count = self._view.trials.reach, probe_count(self._n)
         far = count * (1 if self._n <= 3 else 2 if self._n <= FEW_VARIABLES else 3) // 4
-        far -= np.count_nonzero(reach > _FAR * probe_radius(self._n, max(pf, FLOOR)))
+        far -= int(np.count_nonzero(reach > _FAR * probe_radius(self._n, max(pf, FLOOR))))
         since = count // 2 - np.count_nonzero(reach[discovery:]) if discovery else 0
         missing = int(max(count - np.count_nonzero(reach), far, since))
         return missing if missing > _NOT_WORTH_A_ROUND else 0

@@ -24,6 +24,8 @@ _MANY_VARIABLES = 8
 _FEW_VARIABLES = 4
 # When the trials have grown by this factor, the scale is chosen anew and every contender is tuned.
 _REVIEW_GROWTH = 1.6
+# Once tuning is at its dearest, it waits until they have grown by this factor.
+_TUNING_GROWTH = 1.15
 # A contender's weight falls as this power of its error, and one with less than this share of the weight is left out.
 _WEIGHT_POWER, _LEAST_WEIGHT = 4.0, 0.1
 # An envelope is tried once the left-out errors pass this share of the margin's spread.
@@ -33,11 +35,13 @@ _CLEARLY = 1.4  # a ratio of errors on the sample that is more than chance
 _MANY_KINKS = 6
 # Inverse widths of a ridge or slot, in standard deviations. From a smooth start it would be taken for noise.
 _FOCUS_RATES = (2.5, 8.0)
+_MOST_HINTS = 8
+_FEW_POINTS = 250  # with more, the further starts are tried on the present scale alone
 
 
 @dataclass
 class _Contender:
-    """`inputs` gives the features for its kernel. `error` is on trials that it had not seen, the latest counting most."""
+    """`inputs` gives its kernel's features. `error` is on trials that it had not seen, the latest counting most."""
 
     kernel: Kernel
     error: float
@@ -58,7 +62,7 @@ class Regression:
         self._hidden: HiddenMembers | None = None
         self._enveloped = _Contender(Kernel.start(n, False, rng), np.inf, bare)
         self._blend: list[tuple[float, _Contender, GaussianProcess]] = []
-        self._seen = self._reviewed_at = 0
+        self._seen = self._reviewed_at = self._tuned_at = 0
 
     def fit(self, margins: Floats, hints: list[Floats], effort: float = 1.0) -> None:
         """`margins` are NaN for trials to leave out. `hints` are directions along which the margin falls."""
@@ -71,16 +75,22 @@ class Regression:
         if self._blend and len(fresh := rows[(rows >= self._seen) & ~trials.made_for(Purpose.STEP)[rows]]):
             self._judge(fresh, margins)
         self._seen, self._hints = len(margins), [*self._hints, *hints]
-        review, self._usable = len(rows) > _REVIEW_GROWTH * self._reviewed_at, len(rows)
+        review = len(rows) > _REVIEW_GROWTH * self._reviewed_at
         tuned = some_of(rows, int(effort * _TUNING_POINTS), self._rng)
         self.rows = some_of(rows, int(effort * _FITTED_POINTS), self._rng)
         if review:
             self._reviewed_at = len(rows)
         active = [contender for _, contender, _ in self._blend]
+        if len(rows) <= len(tuned) or len(rows) > _TUNING_GROWTH * self._tuned_at:
+            self._tuned_at = len(rows)
+        else:
+            active = []
         scales = scales_for(self._limit, margins) if review else [self.scale]
+        # Many discoveries are many members, which are the envelope's to learn.
+        focus = (review or bool(hints)) and not self._envelope_leads and 0 < len(self._hints) <= _MOST_HINTS
         for contender in sorted(self._contenders, key=lambda contender: contender.error):
-            if review or hints or any(contender is other for other in active):
-                self._tune(contender, scales, margins, tuned, hints)
+            if review or (focus and contender.kernel.flexible) or any(contender is other for other in active):
+                self._tune(contender, scales, margins, tuned, hints if focus else None)
                 scales = [self.scale]
             self._condition(contender, margins)
         if hints:  # a new direction deserves a trial
@@ -117,19 +127,20 @@ class Regression:
         return self._hidden.modes(u) if self._hidden else self.mean(u)[:, None]
 
     def _tune(
-        self, contender: _Contender, scales: list[Scale], margins: Floats, rows: Indices, hints: list[Floats]
+        self, contender: _Contender, scales: list[Scale], margins: Floats, rows: Indices, hints: list[Floats] | None
     ) -> None:
-        """From several starts, on each of the scales; the greatest evidence wins."""
+        """From several starts, on each of the scales; the greatest evidence wins. `hints` are the new ones."""
         kernel, tries = contender.kernel, []
-        starts = [kernel, kernel.pointed(hints)] if hints and kernel.flexible else [kernel]
-        if self._hints and kernel.flexible and not self._envelope_leads and (hints or self._reviewed_at == self._usable):
+        starts = [kernel]
+        if hints is not None and kernel.flexible:
+            starts += [kernel.pointed(hints)] if hints else []
             starts += [kernel.focused(self._hints, rate) for rate in _FOCUS_RATES]
         if len(scales) > 1 and self._view.dimensions <= _FEW_VARIABLES:
             starts.append(kernel.rough())
         for scale in scales:
             inputs, emphasis = self._cut_inputs(scale, margins)
             at, values = inputs(self._view.u[rows]), scale(margins[rows])
-            for start in starts:
+            for start in starts if scale.kind == self.scale.kind or len(rows) < _FEW_POINTS else starts[:1]:
                 found, evidence = tune(start if start.flexible else replace(start, emphasis=emphasis), at, values)
                 tries.append((evidence + scale.log_stretch(margins[rows]), found, scale, inputs))
         _, contender.kernel, self.scale, contender.inputs = max(tries, key=lambda tried: tried[0])
@@ -190,5 +201,3 @@ class Regression:
         )
         mean = weights @ means
         return mean, np.sqrt(weights @ (stds**2 + (means - mean) ** 2))
-
-

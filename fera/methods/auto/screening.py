@@ -77,4 +77,4 @@ def _barely_matter(batch: Batch, ends: Indices) -> Flags:
     small[order] = (shares[order].max(axis=1) <= _OWN_SHARE) & (
         shares[order].cumsum(axis=0).max(axis=1) <= _JOINT_SHARE
     )
-    return small & ~holed
+    return np.asarray(small & ~holed)

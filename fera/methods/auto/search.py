@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from fera.methods.auto.calibration import Calibration
-from fera.methods.auto.correction import LEAST_TRIALS, Correction
+from fera.methods.auto.correction import LARGEST_BATCH, LEAST_TRIALS, Correction
 from fera.methods.auto.design_points import DesignPoints
 from fera.methods.auto.explorer import FLOOR, Explorer
 from fera.methods.auto.learning import doubtful_points, frontier_points, learn
@@ -24,7 +24,8 @@ from fera.methods.problem import Limit, System
 
 _LEARNING_POOL, _CORRECTING_POOL = 4000, 12_000
 _LARGEST_POOL, _LARGEST_POOL_NUMBERS = 80_000, 3_200_000
-# The pool's own noise is kept to this share of the target, and the correction is planned for this share of it.
+# The pool's own noise is kept to this share of the target, or of a stage's error if that must be larger.
+# The correction is planned for this share of the target.
 _POOL_NOISE, _PLANNED = 0.3, 0.85
 # The floor is claimed only if the surrogate's doubts add up to less than this, and no real trial has failed
 # this far inside it.
@@ -182,7 +183,8 @@ class Search:
 
     def _correcting_pool(self) -> Pool:
         pool = self._pool(_CORRECTING_POOL)
-        if (excess := pool.own_variance / (_POOL_NOISE * self._target * pool.expected) ** 2) <= 1:
+        aim = max(self._target * pool.expected, math.sqrt(pool.forecast() / LARGEST_BATCH))
+        if (excess := pool.own_variance / (_POOL_NOISE * aim) ** 2) <= 1:
             return pool
         largest = min(_LARGEST_POOL, _LARGEST_POOL_NUMBERS // self.view.dimensions)
         return self._pool(int(max(min(1.5 * excess * _CORRECTING_POOL, largest), _CORRECTING_POOL)))

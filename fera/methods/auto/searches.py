@@ -56,12 +56,12 @@ class Searches:
         return Findings(responses, self._answers())
 
     def _take_turns(self, names: Iterable[str]) -> None:
-        """Each has a share of what is left, by its count of parts. Systems go first, as their members can use their trials."""
+        """Each has a share of what is left. Systems go first, as their members can use their trials."""
         trials, ceiling = self._trials, self._trials.ceiling
         parts = {name: len(self.by_name[name].limit.parts) for name in names}
         for name in sorted(parts, key=lambda name: -parts[name]):
             left, own = ceiling - len(trials), parts.pop(name)
-            # A list's members are searched at once, so it needs no more than any other limit state beside it.
+            # A system has half, if the others are no more than its members; else all have the same.
             trials.ceiling = len(trials) + left // (1 + min(len(parts), max(sum(parts.values()) // own, 1)))
             self.by_name[name].run(self._guesses[name])
         trials.ceiling = ceiling

@@ -66,9 +66,7 @@ def checked_response(
         spread, curve = evidence.spread(), _joined(evidence.curve(), [] if evidence.is_tied else tails)
         # A surrogate's errors can carry a curve past a bound of the response, where no trial has been.
         curve = [point for point in curve if seen.min() <= point[0] <= seen.max()]
-        response = with_curve(
-            spread.applied_to(response, target_cov), curve
-        )
+        response = with_curve(spread.applied_to(response, target_cov), curve)
         if response.status == "unresolved":
             remarks.append(
                 f"{drawn} sampled trials leave its mean or spread {spread.error:.0%} uncertain; mc can take more"

@@ -48,7 +48,7 @@ class Discovery:
 
 
 class Surprises:
-    """`neglected` tells that one was left for want of trials, and `latest` the count of trials at the last discovery."""
+    """`neglected` tells that one was left for want of trials. `latest` counts the trials at the last discovery."""
 
     def __init__(self, surrogate: Surrogate, view: View, rng: np.random.Generator) -> None:
         self._surrogate, self._view, self._rng = surrogate, view, rng
@@ -63,7 +63,7 @@ class Surprises:
         return [discovery for discovery in self.discoveries if discovery.rounds]
 
     def unexplained(self) -> float:
-        """What failures that were found, but that the surrogate still calls safe, may hold: as much as a plane there."""
+        """What a discovery that the surrogate still calls safe may hold: as much as a plane there."""
         radii = [
             np.linalg.norm(discovery.point)
             for discovery in self.discoveries
@@ -134,7 +134,7 @@ class Surprises:
             explained = ~ordinary & _beyond_known_modes(self._view, rows, surrogate, density, _radius_of(pf))
             explained &= ~unforeseen | (n >= MANY_VARIABLES)
             # An envelope is fitted to the probes, so it foresees them whether it understands them or not.
-            exact = np.abs(drop) < _EXACT * usual_margin[ordinary.argmax()] * (not surrogate.has_envelope)
+            exact = (drop < _EXACT * usual_margin[ordinary.argmax()]) & (not surrogate.has_envelope)
             far_failure = failed & ~ordinary & ~exact
         worth = (outlier | (unforeseen & (n < MANY_VARIABLES))) & (self._wasted < self._trials(_OUTLIER_PATIENCE))
         worth |= (unforeseen | far_failure) & (self._wasted < self._trials(_PATIENCE))
@@ -155,7 +155,9 @@ def _medians(values: Floats, group: Flags) -> Floats:
     return np.where(group, inside, outside)
 
 
-def _beyond_known_modes(view: View, rows: Indices, surrogate: Surrogate, density: Sequence[Component], near: float) -> Flags:
+def _beyond_known_modes(
+    view: View, rows: Indices, surrogate: Surrogate, density: Sequence[Component], near: float
+) -> Flags:
     """A mode is a centre of the density that is a design point, or about as `near` as failure is. Once there are
     trials near the limit, it is known only if some of them fail there.
     """

@@ -38,7 +38,8 @@ class Surrogate:
         classifiers = {}
         for columns in self._sharing_a_plateau(plateaus):
             classifiers[columns] = self._classifiers.get(columns) or Classifier(self._view, self._rng)
-            classifiers[columns].fit(plateaus[:, columns].any(axis=1), (margins[:, columns] >= 0).all(axis=1))
+            inside, safe = plateaus[:, columns].any(axis=1), (margins[:, columns] >= 0).all(axis=1)
+            classifiers[columns].fit(np.asarray(inside), np.asarray(safe))
         self._classifiers = classifiers
 
     @property

@@ -21,6 +21,8 @@ BODY_EDGE, _RUNGS_A_DECADE = 0.02, 5
 _CELL, _BANDWIDTH, _NEIGHBOURS = 0.1, 0.4, 8
 # A curve that misses the checked pf by more than this factor has not seen the way that the structure fails.
 _DISAGREEMENT = 2.5
+# With few trials at or within this many times a level, a kind of error that none of them shows is allowed for.
+_NEAR, _UNSEEN = 3.0, 1.0
 _QUANTILE = 2.1
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
@@ -59,7 +61,9 @@ class Tail:
             under = values < value
             influence = (masses * (under - (kernel * under).sum(axis=1, keepdims=True))).sum(axis=0)
             noise = (self.weights[self.values < value] ** 2).sum()
-            error = math.hypot(math.sqrt(influence @ influence + noise) / level, bend) / (1 - level)
+            near = (self.predicted < np.interp(math.log(_NEAR * level), np.log(below), ordered)).sum()
+            unseen = _UNSEEN / (1 + near) if len(self.predicted) else 0.0
+            error = math.hypot(math.sqrt(influence @ influence + noise) / level, bend, unseen) / (1 - level)
             low, high = expit(logit(level) + np.array([-1, 1]) * _QUANTILE * error)
             curve.append((float(value), float(level), (float(low), float(high))))
         return curve

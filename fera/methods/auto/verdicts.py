@@ -69,4 +69,6 @@ def with_unexplained(state: LimitStateResult, probability: float, target_cov: fl
         "mc or subset can measure it"
     )
     interval = (state.interval[0], min(state.interval[1] + probability, 1.0))
-    return replace(state, status="unresolved", interval=interval, message="; ".join(filter(None, [remark, state.message])))
+    return replace(
+        state, status="unresolved", interval=interval, message="; ".join(filter(None, [remark, state.message]))
+    )
