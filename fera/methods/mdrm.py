@@ -46,7 +46,7 @@ def overshoot_warnings(each: Sequence[Findings]) -> tuple[str, ...]:
     more = f" and {len(names) - _NAMES_SHOWN} more" * (len(names) > _NAMES_SHOWN)
     return (
         f"M-DRM's mean of {', '.join(names[:_NAMES_SHOWN])}{more} lies beyond every value on its grid, so its figures "
-        "may be far off, as they are for the worst of many members; return the members as a list, or use auto",
+        "may be far off, as they are for the worst of many members; auto checks them",
     ) * bool(names)
 
 

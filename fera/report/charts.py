@@ -21,15 +21,15 @@ _MOST_DOTS = 2500
 def _sources(result: Result, name: str) -> Iterator[tuple[str, ResponseResult, str]]:
     """A response as each method saw it, with a label and a colour."""
     own = result.responses[name]
-    if not own.estimates:
-        yield ("M-DRM" if result.method in ("auto", "mdrm") else METHOD_NAMES[result.method]), own, COLOURS[0]
-    else:
+    if own.estimates:
         yield "checked by trials", replace(own, maxent=None), COLOURS[0]
-        if own.maxent:
-            curve = tuple(zip(own.maxent.ppf(1 - EXCEEDANCE_LEVELS), EXCEEDANCE_LEVELS, strict=True))
-            yield "M-DRM alone", ResponseResult(maxent=own.maxent, exceedance=curve), COLOURS[3]
+    else:
+        yield ("M-DRM" if result.method in ("auto", "mdrm") else METHOD_NAMES[result.method]), own, COLOURS[0]
     if "mc" in result.comparison and result.method != "mc":
         yield "Monte Carlo", result.comparison["mc"].responses[name], COLOURS[1]
+    if own.estimates and own.maxent:
+        curve = tuple(zip(own.maxent.ppf(1 - EXCEEDANCE_LEVELS), EXCEEDANCE_LEVELS, strict=True))
+        yield "M-DRM alone", ResponseResult(maxent=own.maxent, exceedance=curve), COLOURS[3]
 
 
 def _limits_on(result: Result, response: str) -> dict[str, tuple[float, bool]]:
@@ -71,10 +71,10 @@ def exceedance(result: Result, name: str) -> Chart | None:
         if points:
             series.append(Series("line", [x for x, _ in points], [p for _, p in points], label, colour))
     own = result.responses[name]
-    for side in zip(*own.exceedance_interval, strict=True) if own.estimates else ():
-        points = [(x, p if above else 1 - p) for (x, _), p in zip(own.exceedance, side, strict=True) if 0 < p < 1]
+    for ends in zip(*own.exceedance_interval, strict=True) if own.estimates else ():
+        points = [(x, p if above else 1 - p) for (x, _), p in zip(own.exceedance, ends, strict=True) if 0 < p < 1]
         if points:
-            series.insert(0, Series("line", [x for x, _ in points], [p for _, p in points], "95% interval", GREY))
+            series.append(Series("dashed", [x for x, _ in points], [p for _, p in points], "95% interval", GREY))
     if not series:
         return None
     for limit, (threshold, side) in limits.items():

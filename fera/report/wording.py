@@ -50,7 +50,8 @@ def response_remarks(name: str, response: ResponseResult) -> Iterator[str]:
     misled = False
     if (mdrm := response.estimates.get("mdrm", {})).get("mean") is not None and response.std:
         misled = _is_far_off(mdrm, response)
-        yield f"{name}: M-DRM alone gave mean {number(mdrm['mean'])}, std {number(mdrm['std'], 4)}{', far off' * misled}"
+        figures = f"mean {number(mdrm['mean'])}, std {number(mdrm['std'], 4)}"
+        yield f"{name}: M-DRM alone gave {figures}{', far off' * misled}"
     if response.sensitivity:
         singly, grouped = (
             {variable: share["first"] for variable, share in shares.items()}

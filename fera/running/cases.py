@@ -67,8 +67,8 @@ def _answers(number: int, case: Case, result: Result) -> Iterator[tuple[str, Any
         yield from ((free(f"{name}_{key}"), getattr(response, key)) for key in ("nominal", "mean", "std"))
         yield free(f"{name}_mean_status"), response.status
         for key in ("mean", "std"):
-            ends = getattr(response, f"{key}_interval") or (None, None)
-            yield from zip((free(f"{name}_{key}_lower"), free(f"{name}_{key}_upper")), ends, strict=True)
+            interval = getattr(response, f"{key}_interval") or (None, None)
+            yield from zip((free(f"{name}_{key}_lower"), free(f"{name}_{key}_upper")), interval, strict=True)
     yield free("trials"), result.trials.total
 
 

@@ -43,7 +43,7 @@ def _read(name: str, value: Any) -> Output:
     if members is None:
         return _number(name, value)
     if not members:
-        raise InvalidOutput(f"output {name} is an empty list, so {name}[1] is missing")
+        raise InvalidOutput(f"output {name} is empty: not a finite number, nor a list with {name}[1]")
     if len(members) > MAX_MEMBERS:
         raise InvalidOutput(f"output {name} has {len(members):,} members, more than the limit of {MAX_MEMBERS:,}")
     return [_number(f"{name}[{index}]", member) for index, member in enumerate(members, 1)]

@@ -94,7 +94,7 @@ def test_a_minute_pf_is_reported_as_below_the_floor(model):
     result = run(model, {"high": above("response" if model else "a + b", 15)})
     state = result.limit_states["high"]
     assert (state.status, state.interval) == ("converged", (0, 1e-12))
-    assert not model or result.trials.total < 100
+    assert not model or result.trials.total < 100 + 64  # with the sample
 
 
 def test_a_pf_just_above_the_floor_is_found():

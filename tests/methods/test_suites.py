@@ -61,7 +61,8 @@ def test_auto_spends_its_trials_on_the_motions_that_matter():
         assert state.status == "converged" and state.interval[0] <= truths[name] <= state.interval[1]
         assert state.record_scatter.pf > 3 * state.pf
     assert result.trials.grid == 8 * 11
-    spent = result.trial_table["ground_motion"][result.trials.grid :].value_counts(normalize=True)
+    # The sample that follows the grids is spread evenly.
+    spent = result.trial_table["ground_motion"][result.trials.grid + 128 :].value_counts(normalize=True)
     assert spent["#2"] + spent["#3"] > 0.6  # the strongest and the weakest
 
 

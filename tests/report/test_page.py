@@ -44,7 +44,7 @@ def folders(tmp_path_factory):
         title=NASTY,
         variables={"x": STANDARD | {"count": 63}, "k": 1},
         responses={"y": "100 + k * sum(x)"},
-        limit_states={NASTY: {"response": "y", "fails_above": 120}},
+        limit_states={NASTY: {"response": "y", "fails_above": 120}, "each": {"response": "x", "fails_above": 4}},
     )
     fera.compare(plain, samples=100_000, out=root / "compared", progress=False)
     (root / "rows.csv").write_text(f'name,k\n"{NASTY.replace(chr(34), 2 * chr(34))}",1\n@SUM(A1),2\n')

@@ -15,7 +15,7 @@ from fera.probability.arrays import Floats, Indices
 GOOD_FIT = 0.03
 # A Gaussian process costs as much to fit as hundreds of cut models.
 _MOST_REGRESSIONS = 4
-# Among more parts than that, each holds less of pf, and one is spent only where more trials would not help.
+# In a run with more parts than that, one is spent only on a fit this much worse, which more trials would not mend.
 _MANY_PARTS_SLACK = 3
 
 
@@ -30,7 +30,7 @@ class Margins:
     ) -> None:
         self._parts, self._view, self._rng, self._tolerance = parts, view, rng, tolerance
         self._regressions: dict[int, Regression] = {}
-        self._few = len(parts) <= _MOST_REGRESSIONS
+        self._few = max(len(parts), len(view.trials.batch.quantities)) <= _MOST_REGRESSIONS
 
     def fit(self, margins: Floats, hints: list[Floats]) -> None:
         """`margins` are NaN for trials to leave out."""
@@ -38,7 +38,7 @@ class Margins:
             self._cuts = CutModels(self._parts, self._view, margins)
             self.scales = list(self._cuts.scales)
             for index in self._neediest(margins)[: _MOST_REGRESSIONS - len(self._regressions)].tolist():
-                self._regressions[index] = Regression(self._parts[index], self._view, self._rng, self._few)
+                self._regressions[index] = Regression(self._parts[index], self._view, self._rng, len(self._parts) <= _MOST_REGRESSIONS)
         for index, regression in self._regressions.items():
             regression.fit(margins[:, index], hints, effort=len(self._regressions) ** -0.5)
             self.scales[index] = regression.scale
@@ -46,6 +46,10 @@ class Margins:
     @property
     def has_envelope(self) -> bool:
         return any(regression.has_envelope for regression in self._regressions.values())
+
+    @property
+    def is_by_cuts(self) -> bool:
+        return not self._regressions
 
     def scaled(self, margins: Floats) -> Floats:
         return np.column_stack([scale(column) for scale, column in zip(self.scales, margins.T, strict=True)])

@@ -13,6 +13,8 @@ from fera.probability.quadrature import gauss_hermite
 # Shares of any response's variance: of one screened variable, and of them all. A cut that is guessed
 # half wrong then moves M-DRM's standard deviation by about 1%.
 _OWN_SHARE, _JOINT_SHARE = 0.01, 0.05
+# A cut whose ends are not in line may be kinked, which a parabola gets wrong, so that part counts this much more.
+_BEND_WEIGHT = 4
 
 
 @dataclass(frozen=True)
@@ -65,13 +67,15 @@ def run_screened(
 def _barely_matter(batch: Batch, ends: Indices) -> Flags:
     values = np.hstack([*batch.responses.values(), *batch.quantities.values()])
     with np.errstate(invalid="ignore"):
-        effects = np.abs(values[ends] - values[0]).max(axis=1)
+        rises = values[ends] - values[0]
+        effects, bends = np.abs(rises).max(axis=1), np.abs(rises.sum(axis=1))
     holed = ~np.isfinite(effects).all(axis=1)
-    effects[holed] = 0
+    effects[holed] = bends[holed] = 0
     if not effects.any():  # nothing to compare with
         return np.zeros(len(ends), dtype=bool)
-    squares = (effects[:, effects.any(axis=0)] / effects.max(axis=0)[effects.any(axis=0)]) ** 2
-    shares = squares / squares.sum(axis=0)
+    largest = np.maximum(effects.max(axis=0), 1e-300)
+    squares = (effects / largest) ** 2
+    shares = (squares + _BEND_WEIGHT * (bends / largest) ** 2) / np.maximum(squares.sum(axis=0), 1)
     order = np.argsort(shares.max(axis=1), kind="stable")
     small = np.empty(len(ends), dtype=bool)
     small[order] = (shares[order].max(axis=1) <= _OWN_SHARE) & (

@@ -103,7 +103,7 @@ class Search:
 
     def _follow_surprises(self, last: Round) -> bool:
         """Among many variables that is dear, and a surprise is better judged after some trials near the limit."""
-        if not (last.tested or self.view.dimensions < MANY_VARIABLES):
+        if not (last.tested or last.rigid or self.view.dimensions < MANY_VARIABLES):
             return False
         followed = self._surprises.follow(last.pf, self.density)
         if followed and self._surprises.unlearnt:  # the stages so far knew nothing of it
@@ -130,7 +130,8 @@ class Search:
                 pf=pool.pf,
                 noise=2 * math.sqrt(pool.own_variance),
                 needed=pool.trials_needed(_PLANNED * self._target),
-                tested=len(self._calibration),
+                tested=bool(len(self._calibration)),
+                rigid=surrogate.is_rigid,
                 below_floor=pool.pf < FLOOR / 2 and pool.expected < _FLOOR_DOUBT and not failed_nearby,
                 disturbed=disturbed or bool(self._surprises.unlearnt),
             )

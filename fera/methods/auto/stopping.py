@@ -22,7 +22,8 @@ _SMALLEST_BATCH, _LARGEST_BATCH, _GROWTH = 6, 400, 0.25
 class Round:
     """What the surrogate said after a fit, when the search had `spent` so many trials.
 
-    `needed` is the forecast of the correction's trials, and `tested` the count of fresh trials that its doubts rest on.
+    `needed` is the forecast of the correction's trials. The surrogate is `tested` if fresh trials have tried it near
+    the limit, and `rigid` if it is too simple to have been bent to the trials that it fits.
     A round is `disturbed` if a surprise or a failed correction came just before, or a discovery is still being learnt.
     """
 
@@ -30,7 +31,8 @@ class Round:
     pf: float
     noise: float
     needed: float
-    tested: int
+    tested: bool
+    rigid: bool
     below_floor: bool
     disturbed: bool
 
@@ -44,6 +46,8 @@ def batch_size(last: Round, n: int) -> int:
 def has_learnt(rounds: Sequence[Round], n: int) -> bool:
     """Whether correcting the surrogate has become cheaper than improving it. The floor must hold twice running."""
     last = rounds[-1]
+    if last.rigid and not (last.disturbed or last.below_floor) and last.needed <= _AFFORDABLE * LEAST_TRIALS:
+        return True
     if not _is_steady(rounds):
         return False
     if last.below_floor:

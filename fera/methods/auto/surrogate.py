@@ -50,6 +50,11 @@ class Surrogate:
     def has_envelope(self) -> bool:
         return self._margins.has_envelope
 
+    @property
+    def is_rigid(self) -> bool:
+        """Whether the cuts alone explain the trials. They have next to nothing left to learn."""
+        return self._margins.is_by_cuts and not self._classifiers
+
     def actual(self, rows: Indices) -> Floats:
         """The real margins on the surrogate's scale: -inf for a collapse, NaN where there is no answer."""
         margins = self._real_margins()[rows]
