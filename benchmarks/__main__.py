@@ -8,6 +8,9 @@ from benchmarks.measure import Row, show
 
 NAMES = (
     "auto",
+    "held_out",
+    "members",
+    "auto_frame",
     "peers",
     "frame_speed",
     "maxent",

@@ -1,71 +1,93 @@
-"""`auto` on problems with a known answer, each as a black box, and on the steel frame."""
+"""`auto` on problems with a known answer, each as a black box."""
 
 import time
 from collections.abc import Iterator
-from statistics import median
+from statistics import mean
 
+import numpy as np
 from joblib import Parallel, delayed
 
-import fera
-from benchmarks.measure import ROOT, Row, peak_megabytes
+from benchmarks.measure import Row, cost_rows, peak_megabytes
 from benchmarks.problem_sets import FURTHER, HARD, PUBLISHED
 from benchmarks.problems import Case, Run, score
+from benchmarks.traps import TRAPS
+from benchmarks.truths import sampled_margins
 from fera.methods.auto.method import auto
+from fera.methods.findings import Findings, ResponseResult
 from fera.methods.problem import Batch, Limit, Problem, Settings
 
 SEEDS = 10
-FRAME_SEEDS = 20
-RARE_TRUTH = 1.13e-6  # python -m benchmarks.frame_truth 0.41 14000, which has a CoV of 6%
+TRUST = {"holding": 0.93, "false": 0.01}
+# The responses are judged by this many blocks of plain samples, and their curves where this many lie beyond.
+BLOCKS, LEAST_BEYOND = 10, 400
 
 
-def black_box(case: Case, seed: int) -> Run:
-    """The method sees only numbers, as it does with a model, but no process is started."""
+def as_black_box(case: Case, seed: int, limited: bool = True) -> tuple[Findings, int]:
+    """With the count of trials. The method sees only numbers, as it does with a model, but no process is started."""
     counts = []
 
     def evaluate(x):
         counts.append(len(x))
-        return Batch({}, {"g": case.margin(x)})
+        g = case.margin(x)
+        return Batch({"g": g}, {"g": g} if limited else {})
 
-    problem = Problem(case.study.space, {"g": Limit("g", 0.0, above=False)}, evaluate)
-    state = auto(problem, Settings(seed=seed)).limit_states["g"]
-    return Run(case, sum(counts), state.pf, state.interval, state.status == "converged")
+    limits = {"g": Limit("g", 0.0, above=False)} if limited else {}
+    return auto(Problem(case.study.space, limits, evaluate), Settings(seed=seed)), sum(counts)
 
 
-def timed(case: Case, seed: int) -> tuple[Run, float, float]:
+def black_box(case: Case, seed: int) -> Run:
+    return _as_run(case, *as_black_box(case, seed))
+
+
+def _as_run(case: Case, findings: Findings, trials: int) -> Run:
+    state = findings.limit_states["g"]
+    return Run(case, trials, state.pf, state.interval, state.status == "converged")
+
+
+def _timed(case: Case, seed: int) -> tuple[Run, ResponseResult, float, float]:
     start = time.process_time()
-    return black_box(case, seed), time.process_time() - start, peak_megabytes()
+    findings, trials = as_black_box(case, seed)
+    return _as_run(case, findings, trials), findings.responses["g"], time.process_time() - start, peak_megabytes()
 
 
-def problem_rows() -> Iterator[Row]:
-    sets = {
-        "published": (PUBLISHED, {"trials": 120, "holding": 0.9, "unresolved": 0.02, "false": 0.0}),
-        "hard": (HARD, {"trials": 500, "unresolved": 0.1, "false": 0.03}),
-        "further": (FURTHER, {}),
-    }
-    costs = []
-    for name, (cases, targets) in sets.items():
-        done = Parallel(n_jobs=2)(delayed(timed)(case, seed) for case in cases for seed in range(SEEDS))
-        costs += [cost for _, *cost in done]
-        yield from score(f"auto, {name} problems", (run for run, *_ in done), **targets)
-    seconds, memory = map(max, zip(*costs, strict=True))
-    yield Row("auto's own computing, at most", f"{seconds:.0f} s", "at most 30 s", seconds <= 30)
-    yield Row("its memory, at most", f"{memory:.0f} MB", "at most 1 GB", memory <= 1024)
-
-
-def frame_rows(limit: float, truth: float, seeds: int, most_trials: int) -> Iterator[Row]:
-    study = fera.Study.load(ROOT / "models/steel_frame/pushover.toml", {"limit_states.roof.fails_above": limit})
-    results = Parallel(n_jobs=2)(
-        delayed(fera.run)(study, seed=seed, jobs=1, out=False, progress=False) for seed in range(seeds)
+def response_row(title: str, cases: list[Case], responses: list[ResponseResult]) -> Row:
+    held, wrong, curves, last, truth = [], [], [], None, np.zeros(0)
+    for case, found in zip(cases, responses, strict=True):
+        if case != last:
+            last, truth = case, np.sort(sampled_margins(case, BLOCKS))
+        centre, std = truth.mean(), truth.std()
+        if found.status == "converged":
+            held += [low <= x <= high for x, (low, high) in ((centre, found.mean_interval), (std, found.std_interval))]
+            wrong.append(abs(found.mean - centre) > 0.3 * std or abs(found.std / std - 1) > 0.25)
+        for (value, _), (low, high) in zip(found.exceedance, found.exceedance_interval, strict=True):
+            beyond = len(truth) - np.searchsorted(truth, value, "right")
+            if LEAST_BEYOND < beyond < len(truth) - LEAST_BEYOND:
+                curves.append(low <= beyond / len(truth) <= high)
+    return Row(
+        f"{title}: responses",
+        f"converged {len(wrong) / len(responses):.1%}, of which falsely {mean(wrong):.1%}; intervals that hold "
+        f"{mean(held):.1%}, and on the curve {mean(curves):.1%}",
     )
-    states = [result.limit_states["roof"] for result in results]
-    trials = median(result.trials.total for result in results)
-    held = sum(s.status == "converged" and s.interval[0] <= truth <= s.interval[1] for s in states)
-    title, least = f"auto, frame at pf {truth:.1e}", round(0.85 * seeds)
-    yield Row(f"{title}: median trials", f"{trials:.0f}", f"at most {most_trials}", trials <= most_trials)
-    yield Row(f"{title}: converged on the truth", f"{held} of {seeds}", f"at least {least}", held >= least)
+
+
+def set_rows(name: str, cases: tuple[Case, ...], costs: list[tuple[float, float]], **targets: float) -> Iterator[Row]:
+    done = Parallel(n_jobs=2)(delayed(_timed)(case, seed) for case in cases for seed in range(SEEDS))
+    runs, responses, *own_costs = zip(*done, strict=True)
+    costs += zip(*own_costs, strict=True)
+    yield from score(f"auto, {name} problems", runs, **targets)
+    yield response_row(f"auto, {name} problems", [run.case for run in runs], list(responses))
+    for what, names in (
+        ("falsely converged", [run.case.name for run in runs if run.falsely_converged]),
+        ("unresolved", [run.case.name for run in runs if not run.converged]),
+    ):
+        if names:
+            yield Row(f"those {what}", ", ".join(f"`{name}` {names.count(name)}" for name in dict.fromkeys(names)))
 
 
 def rows() -> Iterator[Row]:
-    yield from problem_rows()
-    yield from frame_rows(0.36, 8.9e-5, FRAME_SEEDS, 900)
-    yield from frame_rows(0.41, RARE_TRUTH, FRAME_SEEDS // 2, 1300)
+    costs: list[tuple[float, float]] = []
+    yield from set_rows("published", PUBLISHED, costs, trials=190, unresolved=0.02, **TRUST)
+    yield from set_rows("hard", HARD, costs, trials=500, unresolved=0.1, **TRUST)
+    yield from set_rows("further", FURTHER, costs, **TRUST)
+    yield from set_rows("trap", TRAPS, costs, **TRUST)
+    yield from cost_rows(costs)

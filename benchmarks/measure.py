@@ -3,7 +3,7 @@
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from statistics import median
@@ -40,6 +40,13 @@ def python(*arguments: str) -> bytes:
 def peak_megabytes() -> float:
     """This process's peak resident memory. Unlike getrusage, it omits what a parent held. Linux only."""
     return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
+def cost_rows(costs: Iterable[tuple[float, float]]) -> Iterator[Row]:
+    """Given each run's processor seconds and peak megabytes."""
+    seconds, memory = map(max, zip(*costs, strict=True))
+    yield Row("auto's own computing on any of these", f"{seconds:.0f} s", "at most 30 s", seconds <= 30)
+    yield Row("its memory", f"{memory:.0f} MB", "at most 1 GB", memory <= 1024)
 
 
 def show(rows: Iterable[Row]) -> None:

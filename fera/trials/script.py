@@ -108,8 +108,8 @@ class ScriptModel:
 
     def _asks_opensees(self, code: CodeType, scope: dict[str, Any]) -> bool:
         ops = self._solver.ops
-        used = [({"ops": ops} | scope).get(name) for name in code.co_names]
-        commands = [getattr(ops, name, None) for name in code.co_names]
+        used = [({"ops": ops} | scope).get(name) for name in _names_in(code)]
+        commands = [getattr(ops, name, None) for name in _names_in(code)]
         own_function = any(
             getattr(value, "__globals__", {}).get("__file__", "").startswith(self._copy) for value in used
         )
@@ -132,6 +132,14 @@ class ScriptModel:
             if pyplot := sys.modules.get("matplotlib.pyplot"):
                 pyplot.close("all")
             vars(module).clear()  # closes files that the script left open
+
+
+def _names_in(code: CodeType) -> Iterator[str]:
+    """A comprehension has code of its own."""
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from _names_in(constant)
 
 
 def _shaped_like(name: str, value: Any, own: Any) -> Any:

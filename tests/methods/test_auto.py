@@ -8,7 +8,9 @@ from scipy import stats
 
 import fera
 from benchmarks.auto import black_box
+from benchmarks.auto_frame import curve_error
 from benchmarks.problem_sets import FURTHER, HARD, PUBLISHED
+from benchmarks.traps import TRAPS
 from tests.support import MODELS, STANDARD, run_json
 
 tail = stats.norm.sf
@@ -50,6 +52,10 @@ def test_the_frame_is_corrected(tmp_path):
     assert roof["estimates"]["mdrm"] == pytest.approx(1.6e-5, rel=0.1)
     assert roof["estimates"]["mdrm_exact"] == pytest.approx(1.8e-5, rel=0.1)
     assert roof["group_importance"]["fy"] > 0.8
+    sway = result["responses"]["u13"]
+    assert sway["status"] == "converged" and curve_error(sway["exceedance"]) < 1.5
+    assert (sway["mean"], sway["std"]) == (pytest.approx(0.2376, abs=0.002), pytest.approx(0.0226, rel=0.1))
+    assert sway["estimates"]["mdrm"] == pytest.approx({"mean": 0.23845, "std": 0.02164}, rel=0.005)
 
 
 def test_limit_states_share_trials_and_systems_are_judged_trial_by_trial():
@@ -94,7 +100,7 @@ def test_a_minute_pf_is_reported_as_below_the_floor(model):
     result = run(model, {"high": above("response" if model else "a + b", 15)})
     state = result.limit_states["high"]
     assert (state.status, state.interval) == ("converged", (0, 1e-12))
-    assert not model or result.trials.total < 100 + 64  # with the sample
+    assert not model or result.trials.total < 100 + 48  # with the sample
 
 
 def test_a_pf_just_above_the_floor_is_found():
@@ -145,3 +151,41 @@ def test_the_drivers_of_a_plane_are_its_squared_direction_cosines(method):
     state = fera.run(study, method=method, samples=10**6, progress=False).limit_states["high"]
     assert list(state.importance.values()) == pytest.approx(np.array([1, 4, 4, 0]) / 9, abs=0.02)
     assert state.group_importance["x"] == pytest.approx(5 / 9, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("case", TRAPS[:3], ids=lambda case: case.name)
+def test_failure_near_the_middle_is_found(case, seed):
+    found = black_box(case, seed)
+    assert found.converged and not found.falsely_converged
+
+
+@pytest.mark.parametrize("name", ["slot-4", "hidden-20", "two-planes-100"])
+def test_a_second_way_to_fail_is_found(name):
+    found = black_box(next(case for case in (*HARD, *FURTHER, *TRAPS) if case.name == name), seed=0)
+    assert found.converged and found.error < 0.25
+
+
+def test_any_of_many_limit_states_says_which_fail():
+    thresholds = np.linspace(3, 3.5, 8)
+    limits = {f"m{i}": above(f"y{i}", at) for i, at in enumerate(thresholds.tolist())}
+    study = fera.Study(
+        variables={"x": STANDARD | {"count": 8}},
+        model=lambda x: {f"y{i}": value for i, value in enumerate(x)},
+        limit_states=limits | {"any": {"any_of": list(limits)}},
+    )
+    result, own = fera.run(study, progress=False), tail(thresholds)
+    assert result.resolved and result.trials.total < 700
+    assert [state.pf for state in result.limit_states.values()] == pytest.approx([*own, own.sum()], rel=0.2)
+    assert list(result.limit_states["any"].members.values()) == pytest.approx(own / own.sum(), abs=0.02)
+
+
+def test_random_deaths_are_counted_without_spending_the_budget_and_never_push_pf_past_1():
+    def flaky(a, b):
+        return {"y": math.nan if a and b and abs(b) * 1e6 % 1 < 0.03 else a}
+
+    result = run(flaky, {"high": above("y", 3), "sure": above("y", -4)})
+    high, sure = result.limit_states.values()
+    assert high.status == "unresolved" and holds(high, tail(3)) and holds(high, 0.03)
+    assert 0 <= sure.interval[0] <= sure.pf <= sure.interval[1] <= 1 and holds(sure, tail(-4))
+    assert result.trials.total < 700

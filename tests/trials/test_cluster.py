@@ -44,6 +44,15 @@ def test_the_answer_is_the_local_one_though_a_dask_worker_is_killed(client, writ
     wait_for(lambda: all_gone(orphans), 10)
 
 
+def test_lists_come_back_whole(client, write, tmp_path):
+    write("model.py", "import numpy\ndef y(x):\n    return numpy.cumsum(x) if x[0] < 2 else x[:1]")
+    variables = '[variables]\nx = { distribution = "normal", mean = 0, std = 1, count = 3 }'
+    study = write("study.toml", f'[model]\nfunction = "model.py:y"\n{variables}')
+    result = run_json(study, "--method", "mdrm", "--scheduler", client.scheduler.address)
+    assert answer(result) == answer(run_json(study, "--method", "mdrm", "--out", tmp_path / "local"))
+    assert result["responses"]["y[3]"]["nominal"] == 0 and "y[2] is missing" in result["failures"][0]["message"]
+
+
 def test_the_models_files_travel_with_it(client, write, tmp_path):
     model = """
         import os, time

@@ -34,10 +34,13 @@ class _Stage:
     picks: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
     margins: Floats = field(default_factory=lambda: np.zeros(0))
 
-    @property
-    def precision(self) -> float:
-        """As forecast. Weighing stages by what they found would favour those that missed a rare mistake."""
-        return len(self.picks) / (self.forecast / self.pool.expected**2 + _UNSEEN_VARIANCE)
+    def precision(self, pf: float) -> float:
+        """As forecast. Weighing stages by what they found would favour those that missed a rare mistake.
+
+        It is relative to the stage's own pf, which does not flatter one that sees too little, unless that is larger.
+        """
+        relative = (self.forecast / len(self.picks) + self.pool.own_variance) / min(self.pool.expected, pf) ** 2
+        return 1 / (relative + _UNSEEN_VARIANCE / len(self.picks))
 
     def estimate(self, unknown_fails: bool) -> tuple[float, float, float]:
         """pf, its variance from the trials, and that from the pool."""
@@ -109,7 +112,7 @@ class Correction:
     def _estimate(self, unknown_fails: bool) -> tuple[float, float, float]:
         if not (stages := [stage for stage in self._stages if len(stage.picks)]):
             return 0.0, 1.0, 0.0
-        shares = np.array([stage.precision for stage in stages])
+        shares = np.array([stage.precision(stages[0].pool.expected) for stage in stages])
         shares /= shares.sum()
         pfs, of_trials, of_pools = np.transpose([stage.estimate(unknown_fails) for stage in stages])
         pf, count = float(np.clip(shares @ pfs, 0, 1)), 1 / (shares**2 @ [1 / len(stage.picks) for stage in stages])

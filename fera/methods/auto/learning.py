@@ -4,14 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fera.methods.auto.calibration import Calibration
 from fera.methods.auto.explorer import REACH
+from fera.methods.auto.forecaster import Forecaster
 from fera.methods.auto.pool import Pool
 from fera.methods.auto.probes import FEW_VARIABLES
 from fera.methods.auto.surprises import Discovery
-from fera.methods.auto.surrogate import Surrogate
 from fera.methods.auto.trials import Purpose
-from fera.methods.auto.view import View
 from fera.probability.arrays import Floats
 
 _LEAST_AROUND = 4
@@ -19,8 +17,23 @@ _LEAST_AROUND = 4
 _MISSED = 0.3
 
 
-def doubtful_points(pool: Pool, size: int, rng: np.random.Generator) -> Floats:
-    """Drawn in proportion to their probability and the doubt about them, each draw making its neighbours rarer."""
+def learn(
+    forecaster: Forecaster, pool: Pool, size: int, unlearnt: Sequence[Discovery], rng: np.random.Generator
+) -> None:
+    """A batch of trials that test the surrogate before they teach it, and half as many around the discoveries."""
+    if unlearnt:
+        _revisit(forecaster, unlearnt, max(_LEAST_AROUND, size // (2 * len(unlearnt))), rng)
+    levels = forecaster.explorer.frontier
+    points = _on_the_frontier(levels, size, rng) if pool.is_below_floor and levels else _doubtful(pool, size, rng)
+    points = np.clip(points, -REACH, REACH)
+    forecaster.test(points, forecaster.surrogate.predict(points), Purpose.LEARNING)
+
+
+def _doubtful(pool: Pool, size: int, rng: np.random.Generator) -> Floats:
+    """Drawn in proportion to their probability and the doubt about them, each draw making its neighbours rarer.
+
+    Every third heeds doubts anywhere, and not only near the limit.
+    """
     u, near = pool.u, pool.weights * pool.p * (1 - pool.p)
     anywhere = pool.weights * pool.doubt * (1 - pool.doubt) if u.shape[1] <= FEW_VARIABLES else pool.odds
     merits = [merit / max(merit.max(), 1e-300) + 1e-30 for merit in (near, near, anywhere)]
@@ -33,32 +46,19 @@ def doubtful_points(pool: Pool, size: int, rng: np.random.Generator) -> Floats:
     return np.asarray(u[picks])
 
 
-def frontier_points(levels: Sequence[Floats], size: int, rng: np.random.Generator) -> Floats:
+def _on_the_frontier(levels: Sequence[Floats], size: int, rng: np.random.Generator) -> Floats:
     """With no failure in sight: the surrogate's worst places, at ever smaller probabilities."""
     depths = np.linspace(len(levels) / 3, len(levels) - 1, size).astype(int)
     return np.array([rng.choice(levels[depth]) for depth in depths])
 
 
-def learn(
-    points: Floats,
-    unlearnt: Sequence[Discovery],
-    surrogate: Surrogate,
-    calibration: Calibration,
-    view: View,
-    rng: np.random.Generator,
-) -> None:
-    """Run the points, and half as many again around the discoveries. They test the surrogate before they teach it."""
-    n, size = view.dimensions, len(points)
-    each = max(_LEAST_AROUND, size // (2 * len(unlearnt))) if unlearnt else 0
+def _revisit(forecaster: Forecaster, unlearnt: Sequence[Discovery], each: int, rng: np.random.Generator) -> None:
+    surrogate, n = forecaster.surrogate, forecaster.view.dimensions
     around = [discovery.point + min(1, n / 4) * rng.standard_normal((each, n)) for discovery in unlearnt]
-    points = np.clip(np.vstack([*around, points]), -REACH, REACH)
-    prediction = surrogate.predict(points)
-    if len(rows := view.run(points, Purpose.LEARNING)) < len(points):
+    points = np.clip(np.vstack(around), -REACH, REACH)
+    if len(rows := forecaster.view.run(points, Purpose.LEARNING)) < len(points):
         return
-    actual = surrogate.actual(rows)
-    calibration.add(prediction[-size:], actual[-size:], surrogate.on_plateau(rows[-size:]))
-    for index, discovery in enumerate(unlearnt):
-        own = slice(index * each, (index + 1) * each)
-        failed = ~(actual[own] >= 0)
-        missed = (failed & (prediction.mean[own] >= 0)).sum() > _MISSED * failed.sum()
-        discovery.rounds = discovery.rounds - 1 if missed or surrogate.mean(discovery.point[None])[0] >= 0 else 0
+    failed, foreseen = ~(surrogate.actual(rows) >= 0).reshape(-1, each), (surrogate.mean(points) < 0).reshape(-1, each)
+    for discovery, fails, missed in zip(unlearnt, failed, failed & ~foreseen, strict=True):
+        learnt = missed.sum() <= _MISSED * fails.sum() and surrogate.mean(discovery.point[None])[0] < 0
+        discovery.rounds = 0 if learnt else discovery.rounds - 1

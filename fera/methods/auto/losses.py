@@ -7,10 +7,11 @@ import numpy as np
 from fera.methods.auto.sample import Sample
 from fera.methods.auto.trials import Purpose, Trials
 from fera.methods.problem import Limit, System
-from fera.probability.arrays import Flags
+from fera.probability.arrays import Flags, Indices
 
 # In standard deviations: far enough to change every digit that a solver sees, and too near to leave a real region.
 _NUDGE = 1e-3
+_NEIGHBOURS = 2  # one alone may die at random too
 # If the neighbours of this many lost trials are lost too, the losses are taken to fill a region.
 _REGION_TESTS = 6
 # A rate of 1.2% shows in a sample of this size 19 times in 20.
@@ -26,21 +27,32 @@ class Losses:
 
     def review(self) -> None:
         """Marks the erratic trials. If there are any, the sample grows until it can count them."""
-        trials = self._trials
-        while trials.allowance:
-            seen = trials.erratic.any()
-            suspects = self._lost() & ~trials.made_for(Purpose.STEP, *([] if seen else [Purpose.PROBE]))
-            rows = np.setdiff1d(np.flatnonzero(suspects), list(self._tested))
-            if not seen:  # every loss in the sample is tested, since each stands for so much probability
-                room = max(_REGION_TESTS - len(self._tested), 0)
-                rows = rows[(np.arange(len(rows)) < room) | trials.made_for(Purpose.SAMPLE)[rows]]
-            if len(rows):
-                self._tested.update(rows.tolist())
-                nudged = trials.u[rows] + _NUDGE * self._rng.standard_normal(trials.u[rows].shape)
-                neighbours = trials.run(nudged, Purpose.STEP)
-                trials.erratic[rows[: len(neighbours)]] = ~self._lost()[neighbours]
-            elif not (seen and self._sample.grow_to(_COUNTING_SAMPLE)):
+        while self._trials.allowance:
+            if len(rows := self._untested()):
+                self._test(rows)
+            elif not (self._trials.erratic.any() and self._sample.grow_to(_COUNTING_SAMPLE)):
                 return
+
+    def _untested(self) -> Indices:
+        trials = self._trials
+        rows = np.setdiff1d(np.flatnonzero(self._lost()), list(self._tested))
+        if trials.erratic.any():
+            return rows
+        # Solvers often fail far out. Every loss in the sample is tested, since each stands for so much probability.
+        rows = rows[~trials.made_for(Purpose.STEP, Purpose.PROBE)[rows]]
+        room = _REGION_TESTS - len(self._tested) // (1 + _NEIGHBOURS)
+        return np.asarray(rows[(np.arange(len(rows)) < room) | trials.made_for(Purpose.SAMPLE)[rows]])
+
+    def _test(self, rows: Indices) -> None:
+        trials, families = self._trials, rows[:, None]
+        self._tested.update(rows.tolist())
+        for _ in range(_NEIGHBOURS):
+            u = trials.u[families[:, 0]]
+            neighbours = trials.run(u + _NUDGE * self._rng.standard_normal(u.shape), Purpose.STEP)
+            self._tested.update(neighbours.tolist())
+            families, alive = families[: len(neighbours)], ~self._lost()[neighbours]
+            trials.erratic[families[alive]] = True
+            families = np.column_stack([families, neighbours])[~alive]
 
     def chance(self, limit: Limit | System) -> tuple[float, float]:
         """That an ordinary trial dies at random and leaves this limit state open, with its standard deviation."""

@@ -38,7 +38,9 @@ class Margins:
             self._cuts = CutModels(self._parts, self._view, margins)
             self.scales = list(self._cuts.scales)
             for index in self._neediest(margins)[: _MOST_REGRESSIONS - len(self._regressions)].tolist():
-                self._regressions[index] = Regression(self._parts[index], self._view, self._rng, len(self._parts) <= _MOST_REGRESSIONS)
+                self._regressions[index] = Regression(
+                    self._parts[index], self._view, self._rng, len(self._parts) <= _MOST_REGRESSIONS
+                )
         for index, regression in self._regressions.items():
             regression.fit(margins[:, index], hints, effort=len(self._regressions) ** -0.5)
             self.scales[index] = regression.scale

@@ -19,11 +19,15 @@ _TIED = 0.25
 
 @dataclass(frozen=True)
 class Evidence:
-    """The sample's `actual` values; a surrogate's left-out `predicted` ones; and its `reference` values elsewhere."""
+    """The sample's `actual` values; a surrogate's left-out `predicted` ones; and its `reference` values elsewhere.
+
+    `seen` is the range of the response over all trials.
+    """
 
     actual: Floats
     predicted: Floats | None = None
     reference: Floats | None = None
+    seen: tuple[float, float] = (-math.inf, math.inf)
 
     @property
     def is_tied(self) -> bool:
@@ -44,7 +48,9 @@ class Evidence:
         left_of_squares = max(_OPTIMISM**2 * float((square_errors / variance).var(ddof=1)), 4 * left)
         mean_error = math.sqrt(left / count + 1 / len(reference))
         std_error = math.sqrt(left_of_squares / count + float((squares / variance).var()) / len(reference)) / 2
-        return Spread(mean, math.sqrt(variance), mean_error, std_error, count)
+        # No trial has checked what the surrogate adds beyond the range that was seen, so it may be half as much again.
+        unchecked = float(squares.mean() - np.mean((reference.clip(*self.seen) - mean) ** 2)) / variance / 2
+        return Spread(mean, math.sqrt(variance), mean_error, math.hypot(std_error, unchecked / 2), count)
 
     def curve(self) -> Curve:
         """Out to where a few values lie beyond, or with a surrogate's help about one."""
@@ -59,4 +65,6 @@ class Evidence:
         if self.predicted is None or self.reference is None or self.is_tied:
             return None
         helps = np.var(self.actual - self.predicted) < _USEFUL * np.var(self.actual)
-        return (self.predicted, self.reference) if helps else None
+        (low, high), width = self.seen, self.seen[1] - self.seen[0]
+        predicted, reference = (y.clip(low - width, high + width) for y in (self.predicted, self.reference))
+        return (predicted, reference) if helps else None

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from fera.methods.auto.calibration import Prediction
+from fera.methods.auto.explorer import FLOOR
 from fera.methods.auto.mixture import Component, Points, draw, shared
 from fera.methods.auto.surrogate import Surrogate
 from fera.probability.arrays import Floats, Indices
@@ -18,6 +19,8 @@ _BODY_CAUTION = (0.85, 2.0)
 _SHELL = 50  # its outer edge, in multiples of pf
 # A candidate less likely to fail than this is guessed to be safe.
 _LEAST_GUESS = 0.1
+# The floor is claimed only if all the surrogate's doubts add up to less than this.
+_FLOOR_DOUBT = 1e-7
 # For each candidate near failure, this many are drawn from the body of the distribution, half of them a little wider.
 _BODY_DRAWS, _WIDER = 3, 1.6
 # Of those, this many with the lowest margins are all kept, and ever fewer beyond, down to this share.
@@ -68,6 +71,10 @@ class Pool:
     @property
     def expected(self) -> float:
         return float(self.weights @ self.p)
+
+    @property
+    def is_below_floor(self) -> bool:
+        return self.pf < FLOOR / 2 and self.expected < _FLOOR_DOUBT
 
     @property
     def own_variance(self) -> float:

@@ -30,16 +30,16 @@ _TUNING_GROWTH = 1.15
 _WEIGHT_POWER, _LEAST_WEIGHT = 4.0, 0.1
 # An envelope is tried once the left-out errors pass this share of the margin's spread.
 _POOR_FIT = 0.08
-_CLEARLY = 1.4  # a ratio of errors on the sample that is more than chance
 # It is also tried for more kinked cuts than the explorer has clusters, since it alone then finds every mode.
 _MANY_KINKS = 6
+_CLEARLY = 1.4  # a ratio of errors on the sample that is more than chance
 # Inverse widths of a ridge or slot, in standard deviations. From a smooth start it would be taken for noise.
 _FOCUS_RATES = (2.5, 8.0)
-_MOST_HINTS = 8
+_MOST_HINTS = 8  # more are many members, which are the envelope's to learn
 _FEW_POINTS = 250  # with more, the further starts are tried on the present scale alone
 
 
-@dataclass
+@dataclass(eq=False)
 class _Contender:
     """`inputs` gives its kernel's features. `error` is on trials that it had not seen, the latest counting most."""
 
@@ -66,38 +66,27 @@ class Regression:
 
     def fit(self, margins: Floats, hints: list[Floats], effort: float = 1.0) -> None:
         """`margins` are NaN for trials to leave out. `hints` are directions along which the margin falls."""
-        trials = self._view.trials
-        rows = np.flatnonzero(~np.isnan(margins))
-        if len(on_grid := rows[rows < trials.grid_size]) < len(rows):
-            rows = np.setdiff1d(rows, np.setdiff1d(on_grid, self._view.telling_grid_rows(margins)))
-        steps = np.concatenate([rows[:0], *(gradient[1:] for gradient in trials.gradients)])
-        rows = np.setdiff1d(rows, steps[:-_GRADIENT_POINTS])
-        if self._blend and len(fresh := rows[(rows >= self._seen) & ~trials.made_for(Purpose.STEP)[rows]]):
-            self._judge(fresh, margins)
+        rows = self._usable_rows(margins)
+        self._judge(rows[rows >= self._seen], margins)
         self._seen, self._hints = len(margins), [*self._hints, *hints]
-        review = len(rows) > _REVIEW_GROWTH * self._reviewed_at
         tuned = some_of(rows, int(effort * _TUNING_POINTS), self._rng)
         self.rows = some_of(rows, int(effort * _FITTED_POINTS), self._rng)
-        if review:
+        if review := len(rows) > _REVIEW_GROWTH * self._reviewed_at:
             self._reviewed_at = len(rows)
-        active = [contender for _, contender, _ in self._blend]
+        due = []
         if len(rows) <= len(tuned) or len(rows) > _TUNING_GROWTH * self._tuned_at:
-            self._tuned_at = len(rows)
-        else:
-            active = []
+            due, self._tuned_at = [contender for _, contender, _ in self._blend], len(rows)
         scales = scales_for(self._limit, margins) if review else [self.scale]
-        # Many discoveries are many members, which are the envelope's to learn.
         focus = (review or bool(hints)) and not self._envelope_leads and 0 < len(self._hints) <= _MOST_HINTS
         for contender in sorted(self._contenders, key=lambda contender: contender.error):
-            if review or (focus and contender.kernel.flexible) or any(contender is other for other in active):
+            if review or contender in due or (focus and contender.kernel.flexible):
                 self._tune(contender, scales, margins, tuned, hints if focus else None)
                 scales = [self.scale]
             self._condition(contender, margins)
-        if hints:  # a new direction deserves a trial
-            for contender in self._contenders[:-1]:
-                contender.error = max(contender.error, self._contenders[-1].error + 0.1)
-        self._weigh()
-        if review or hints or any(self._enveloped is other for other in active):
+        if hints and len(self._contenders) > 1:  # a new direction deserves a trial
+            plain, flexible = self._contenders
+            plain.error = max(plain.error, flexible.error + 0.1)
+        if review or hints or self._enveloped in due:
             self._fit_envelope(margins, tuned)
         elif self._hidden:
             self._condition(self._enveloped, margins)
@@ -125,6 +114,13 @@ class Regression:
     def modes(self, u: Floats) -> Floats:
         """A column for each way to fail that it tells apart."""
         return self._hidden.modes(u) if self._hidden else self.mean(u)[:, None]
+
+    def _usable_rows(self, margins: Floats) -> Indices:
+        trials, rows = self._view.trials, np.flatnonzero(~np.isnan(margins))
+        if len(on_grid := rows[rows < trials.grid_size]) < len(rows):
+            rows = np.setdiff1d(rows, np.setdiff1d(on_grid, self._view.telling_grid_rows(margins)))
+        steps = np.concatenate([rows[:0], *(gradient[1:] for gradient in trials.gradients)])
+        return np.setdiff1d(rows, steps[:-_GRADIENT_POINTS])
 
     def _tune(
         self, contender: _Contender, scales: list[Scale], margins: Floats, rows: Indices, hints: list[Floats] | None
@@ -182,6 +178,10 @@ class Regression:
         own.error = rival.error * _CLEARLY if own.error == np.inf else own.error
 
     def _judge(self, fresh: Indices, margins: Floats) -> None:
+        """Score the contenders on trials that they have not seen."""
+        fresh = fresh[~self._view.trials.made_for(Purpose.STEP)[fresh]]
+        if not (self._blend and len(fresh)):
+            return
         u, values = self._view.u[fresh], self.scale(margins[fresh])
         entered = [(own, own.process) for own in (*self._contenders, self._enveloped) if own.process]
         errors = np.array([np.abs(process.mean(own.inputs(u)) - values).mean() for own, process in entered])
@@ -195,9 +195,7 @@ class Regression:
         self._blend = [(w / weights.sum(), *entry) for w, entry in zip(weights, entered, strict=True) if w]
 
     def _blended(self, predictions: list[tuple[Floats, Floats]]) -> tuple[Floats, Floats]:
-        weights, (means, stds) = (
-            np.array([weight for weight, _, _ in self._blend]),
-            np.array(predictions).swapaxes(0, 1),
-        )
+        weights = np.array([weight for weight, _, _ in self._blend])
+        means, stds = np.array(predictions).swapaxes(0, 1)
         mean = weights @ means
         return mean, np.sqrt(weights @ (stds**2 + (means - mean) ** 2))

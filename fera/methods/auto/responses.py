@@ -50,7 +50,7 @@ class ResponseCheck:
         if len(self._sample.rows) < 2:
             return dict(by_mdrm)
         batch = self._trials.batch
-        limits = {name: search.limit for name, search in self._searches.items() if search.density}
+        limits = {name: search.limit for name, search in self._searches.items() if search.forecaster.density}
         links = {name: judged_by(values, limits, batch) for name, values in batch.responses.items()}
         evidence = self._evidence(links)
         while self._needs_more(evidence) and self._sample.grow_to(min(int(_GROWTH * len(self._sample.rows)), LARGEST)):
@@ -85,16 +85,14 @@ class ResponseCheck:
         for name in whole:
             if links[name]:
                 search = self._searches[links[name][0]]
-                part, surrogate = search.limit.parts[0], search.surrogate
+                part, surrogate = search.limit.parts[0], search.forecaster.surrogate
                 margins = surrogate.left_out_margin(rows), surrogate.margin(self._reference)
                 guesses[name] = [part.threshold + part.sign * margin for margin in margins]
-        # No trial has checked a surrogate beyond the values that were seen.
-        return {
-            name: Evidence(
-                y[rows][np.isfinite(y[rows])], *(np.clip(g, np.nanmin(y), np.nanmax(y)) for g in guesses.get(name, ()))
-            )
-            for name, y in responses.items()
-        }
+        evidence = {name: Evidence(y[rows][np.isfinite(y[rows])]) for name, y in responses.items()}
+        for name, (predicted, reference) in guesses.items():
+            seen = float(np.nanmin(responses[name])), float(np.nanmax(responses[name]))
+            evidence[name] = Evidence(responses[name][rows], predicted, reference, seen)
+        return evidence
 
     def _own_surrogates(self, names: list[str], rows: Indices) -> dict[str, list[Floats]]:
         """Each response's left-out predictions at the rows, and its values at the reference points."""
@@ -110,14 +108,14 @@ class ResponseCheck:
 
     def _tail(self, name: str, state: LimitStateResult) -> LimitTail | None:
         search = self._searches[name]
-        if not (search.correction and state.status == "converged" and state.pf and state.pf < BODY_EDGE):
+        if not (search.corrector.latest and state.status == "converged" and state.pf and state.pf < BODY_EDGE):
             return None
-        points = on_the_way(search.density, self._rng)
-        margins = search.surrogate.margin(points.u)
+        points = on_the_way(search.forecaster.density, self._rng)
+        margins = search.forecaster.surrogate.margin(points.u)
         if name not in self._rungs:
             self._rungs[name] = search.view.run(rungs(points, margins, state.pf, self._rng), Purpose.CHECK)
-        rows = np.concatenate([self._sample.rows, self._rungs[name], search.correction.rows])
+        rows = np.concatenate([self._sample.rows, self._rungs[name], search.corrector.latest.rows])
         actual = search.limit.margin(self._trials.batch)[rows]
         known = np.isfinite(actual)
-        tail = Tail(margins, points.weights, search.surrogate.left_out_margin(rows[known]), actual[known])
+        tail = Tail(margins, points.weights, search.forecaster.surrogate.left_out_margin(rows[known]), actual[known])
         return LimitTail(search.limit.parts[0], state, tail)

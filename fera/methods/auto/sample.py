@@ -1,5 +1,6 @@
 """Trials where the probability is: a scrambled Sobol' sequence of the variables' own distribution."""
 
+import math
 import warnings
 
 import numpy as np
@@ -9,10 +10,10 @@ from scipy.stats import qmc
 from fera.methods.auto.trials import Purpose, Trials
 from fera.probability.arrays import Floats, Indices
 
-# 64 points land in a dip that holds 5% of the probability 24 times in 25, and 128 in one of 2.5%. Two variables need
-# no more than the first, as the probes fill their plane. Among very many, a dip cannot be told from a surrogate's
-# ordinary errors.
-_USUAL, _DENSE, _DENSE_DIMENSIONS = 64, 128, range(3, 21)
+# The least size, up to so many dimensions. 128 points land in a dip that holds 2.5% of the probability 24 times in 25.
+# In a plane the probes do half of that work. Among very many variables, only a wide dip stands out from a
+# surrogate's ordinary errors.
+_LEAST = {2: 48, 20: 128, math.inf: 64}
 LARGEST = 512
 
 
@@ -30,7 +31,7 @@ class SobolNormals:
 class Sample:
     def __init__(self, trials: Trials, rng: np.random.Generator) -> None:
         self._trials, self._normals = trials, SobolNormals(trials.u.shape[1], rng)
-        self.least = _DENSE if trials.u.shape[1] in _DENSE_DIMENSIONS else _USUAL
+        self.least = next(size for most, size in _LEAST.items() if trials.u.shape[1] <= most)
 
     @property
     def rows(self) -> Indices:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fera.methods.auto.correction import LEAST_TRIALS
 from fera.methods.auto.losses import Losses
+from fera.methods.auto.probes import Probes
 from fera.methods.auto.responses import ResponseCheck
 from fera.methods.auto.sample import Sample
 from fera.methods.auto.search import Ending, Search
@@ -27,6 +28,7 @@ class Searches:
     def __init__(self, problem: Problem, trials: Trials, target_cov: float, rng: np.random.Generator) -> None:
         self._problem, self._trials, self._target = problem, trials, target_cov
         for_sample, for_losses, for_responses, *for_limits = rng.spawn(3 + len(problem.limits))
+        self._probes = Probes(View(trials), for_responses)
         self._sample = Sample(trials, for_sample)
         self._losses = Losses(trials, self._sample, for_losses)
         self.by_name = {
@@ -48,6 +50,7 @@ class Searches:
         if len(searches) > 1 and trials.allowance > 2 * LEAST_TRIALS:
             self._take_turns(name for name, search in searches.items() if search.ending is Ending.CUT_SHORT)
         self._sample.grow_to(self._sample.least)
+        self._probes.open(_USUAL_PF)  # with no limit state, the responses' tails would go unseen
         responses = self._responses.results(by_mdrm.responses, self._answers())
         self._losses.review()
         if contradicted := [name for name, search in searches.items() if search.is_contradicted()]:
@@ -79,12 +82,14 @@ class Searches:
                 "every trial gave the same safe value, however far out, so nothing shows how near failure is; "
                 "check that the response depends on the variables, or use one that varies before it fails"
             )
-        if not (correction := search.correction):
+        if not (correction := search.corrector.latest):
             return unresolved("the budget ran out before pf could be estimated; raise max_trials")
         pool, (low, low_std), (high, high_std) = correction.pool, correction.low, correction.high
         moments, members = FailureMoments(space.size), MemberShares(search.limit)
         moments.add(pool.u[:, : space.size], pool.weights * pool.guess)
-        members.add(members.failing(search.surrogate.parts_at(pool.u[pool.failing])), pool.weights[pool.failing])
+        members.add(
+            members.failing(search.forecaster.surrogate.parts_at(pool.u[pool.failing])), pool.weights[pool.failing]
+        )
         state = checked(
             (low * (1 - lost[0]), low_std),
             (high + lost[0] * (1 - high), math.hypot(high_std, lost[1])),
@@ -94,4 +99,4 @@ class Searches:
             members=members.shares(),
             history=search.history,
         )
-        return with_unexplained(state, search.unexplained, self._target)
+        return with_unexplained(state, search.surprises.unexplained(), self._target)

@@ -13,20 +13,21 @@ _CHEAP = 0.7
 # A batch large enough to be a stage of the correction teaches the surrogate about as well, and counts towards pf too.
 # It is made one unless the whole correction would take this many times all that was spent.
 _AFFORDABLE = 4.0
-# The surrogate is fitted again during a correction that still lacks this many trials.
-WORTH_A_FIT = 60
+# The correction is planned for this share of the target CoV, as its forecast is rough.
+PLANNED = 0.85
 _SMALLEST_BATCH, _LARGEST_BATCH, _GROWTH = 6, 400, 0.25
 
 
 @dataclass(frozen=True)
 class Round:
-    """What the surrogate said after a fit, when the search had `spent` so many trials.
+    """What the surrogate said after a fit, when the search had `spent` so many of the run's `trials`.
 
     `needed` is the forecast of the correction's trials. The surrogate is `tested` if fresh trials have tried it near
     the limit, and `rigid` if it is too simple to have been bent to the trials that it fits.
-    A round is `disturbed` if a surprise or a failed correction came just before, or a discovery is still being learnt.
+    A round is `disturbed` by a new failure or a failed correction just before, or by a discovery not yet learnt.
     """
 
+    trials: int
     spent: int
     pf: float
     noise: float

@@ -41,7 +41,7 @@ def auto_over_suite(
         whole = beside(by_mdrm, searches.check(by_mdrm))
     by_motion = [dict(findings.limit_states) for findings in each]
     for name, search in searches.by_name.items():
-        pool, suites_pf = search.correction and search.correction.pool, whole.limit_states[name].pf
+        pool, suites_pf = search.corrector.latest and search.corrector.latest.pool, whole.limit_states[name].pf
         if not (pool and pool.expected and suites_pf):
             continue
         shares = np.bincount(search.view.order[slices(pool.u, count)], pool.weights * pool.p, count) / pool.expected

@@ -1,7 +1,6 @@
-"""Trials that hint at an unknown way to fail, and what comes of following them."""
+"""Follows suspect trials, and keeps what comes of it."""
 
 import contextlib
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,34 +8,24 @@ from scipy.special import ndtr, ndtri
 
 from fera.methods.auto.descent import Descent, OutOfTrials
 from fera.methods.auto.explorer import FLOOR
-from fera.methods.auto.mixture import Component
-from fera.methods.auto.probes import FEW_VARIABLES
-from fera.methods.auto.surrogate import Surrogate
+from fera.methods.auto.forecaster import Forecaster
+from fera.methods.auto.stopping import Round
+from fera.methods.auto.suspects import MANY_VARIABLES, SURELY_SAFE, suspects_among
 from fera.methods.auto.trials import Purpose
-from fera.methods.auto.view import View
 from fera.probability.arrays import Flags, Floats, Indices
 
-# From this many variables on, a gradient costs so many trials that a probe must fail to be followed.
-MANY_VARIABLES = 40
-# An outlier lies below its prediction by more than this many standard deviations, and this many median errors.
-_OUTLIER_STDS, _OUTLIER_ERRORS = 2.5, 6.0
-# The share of its predicted margin that an outlying probe must have lost. Far out, a surrogate is never exact.
-_PROBE_LOSS = 0.4
-# The same for the sample, where the rim of a pocket shows as a slight dip. It rises with what a gradient costs.
-_SAMPLE_LOSS, _SAMPLE_LOSS_A_VARIABLE = 0.04, 0.01
-# A trial of the sample that lost this share of the usual margin is followed however poor the surrogate is.
-_DEEP_DIP = 1 / 3
-# Trials that may come to nothing, as (a variable, besides): about three walks for outliers, and one for the rest.
-_OUTLIER_PATIENCE, _PATIENCE = (3.0, 70), (0.7, 20)
-_WALK_TRIALS = (2, 60)
-# A failure is worth learning if a plane a little nearer than it would hold this share of pf.
-_LEAST_SHARE = 0.01
+# Counts of trials, as (for each variable, besides). Walks may come to nothing for about three walks' worth if the
+# suspects are clear, and otherwise for one. None is begun without room for two gradients and a correction.
+_CLEAR_PATIENCE, _PATIENCE, _WALK_TRIALS = (3.0, 70), (0.7, 20), (2.0, 60)
+# A failure is worth learning if a plane at this share of its radius would hold this share of pf.
+_NEARER, _LEAST_SHARE = 0.8, 0.01
+# A walk ends right on the limit, so the surrogate is asked about a point this much further out. What it says is
+# believed up to this many standard deviations beyond the known failures.
+_JUST_BEYOND, _BELIEVED = 1.1, 3.0
+_NEAR_THE_MIDDLE = 2.0  # the radius that a walk heads for while no failure is known
 _LEARNING_ROUNDS = 5
-# A far failure that is foreseen to within this share of the sample's usual margin is of a mode that is understood.
-_EXACT = 0.15
-# A trial is beyond a mode if it lies this share of the way along its direction.
-_BEYOND, _LEAST_TESTS = 0.8, 2
-_SURELY_SAFE = 1.5  # standard deviations
+# A later failure this many calibrated standard deviations from its prediction gives the lie to a search.
+_CONTRADICTION = 4.0
 
 
 @dataclass
@@ -50,8 +39,9 @@ class Discovery:
 class Surprises:
     """`neglected` tells that one was left for want of trials. `latest` counts the trials at the last discovery."""
 
-    def __init__(self, surrogate: Surrogate, view: View, rng: np.random.Generator) -> None:
-        self._surrogate, self._view, self._rng = surrogate, view, rng
+    def __init__(self, forecaster: Forecaster, rng: np.random.Generator) -> None:
+        self._forecaster, self._rng = forecaster, rng
+        self._surrogate, self._view = forecaster.surrogate, forecaster.view
         self._followed: set[int] = set()
         self._hints: list[Floats] = []
         self._wasted = self.latest = 0
@@ -63,32 +53,44 @@ class Surprises:
         return [discovery for discovery in self.discoveries if discovery.rounds]
 
     def unexplained(self) -> float:
-        """What a discovery that the surrogate still calls safe may hold: as much as a plane there."""
-        radii = [
-            np.linalg.norm(discovery.point)
-            for discovery in self.discoveries
-            # A walk ends right on the limit, so a point just beyond it is as good.
-            if (self._surrogate.predict(np.outer([1, 1.1], discovery.point)).score > _SURELY_SAFE).all()
-        ]
-        return float(ndtr(-min(radii, default=np.inf)))
+        """What real failures that the surrogate still calls safe may hold: a discovery as much as a plane there,
+        and a trial of the sample its share of that.
+        """
+
+        def surely_safe(u: Floats) -> Flags:
+            return self._surrogate.predict(u).score > SURELY_SAFE
+
+        missed = [d.point for d in self.discoveries if surely_safe(np.outer([1, _JUST_BEYOND], d.point)).all()]
+        sample = np.flatnonzero(self._view.trials.made_for(Purpose.SAMPLE))
+        failed = self._view.u[np.intersect1d(sample, self._forecaster.failures)]
+        share = float(surely_safe(failed).sum() / len(sample)) if len(failed) else 0.0
+        return max(float(ndtr(-min(map(np.linalg.norm, missed), default=np.inf))), share)
 
     def take_hints(self) -> list[Floats]:
         """Directions along which the margin fell, since the last call."""
         hints, self._hints = self._hints, []
         return hints
 
-    def follow(self, pf: float, density: Sequence[Component]) -> bool:
-        """Follow the most telling ones until one teaches something. False if there are none.
-
-        `density` covers the failures that are known.
-        """
+    def follow(self, last: Round) -> bool:
+        """Follow the most telling ones until one teaches something. False if there are none."""
         trials, start = self._view.trials, len(self._view.trials)
-        while not self._hints:
-            self.neglected = bool(len(rows := self.ranked(pf, density)))
+        # Among many variables that is dear, and a surprise is better judged after some trials near the limit.
+        ready = last.tested or last.rigid or self._view.dimensions < MANY_VARIABLES
+        self.neglected = not ready
+        while ready and not self._hints:
+            self.neglected = bool(len(rows := self._ranked(last.pf)))
             if not len(rows) or trials.allowance < self._trials(_WALK_TRIALS):
                 break
-            self._walk_from(int(rows[0]), pf)
+            self._walk_from(int(rows[0]), last.pf)
         return len(trials) > start
+
+    def any_since(self, row: int, last: Round) -> bool:
+        """Whether a trial from this row on is worth following, or failed where the surrogate was sure of safety."""
+        failed = self._forecaster.failures
+        failed = failed[(failed >= row) & ~self._view.trials.made_for(Purpose.PROBE, Purpose.STEP)[failed]]
+        scores = self._surrogate.predict(self._view.u[failed]).score if len(failed) else np.zeros(0)
+        contradicted = scores > _CONTRADICTION * max(self._forecaster.calibration.factor, 1)
+        return bool(contradicted.any() or (self._ranked(last.pf) >= row).any())
 
     def _walk_from(self, row: int, pf: float) -> None:
         trials = self._view.trials
@@ -96,12 +98,13 @@ class Surprises:
         near, start = _radius_of(pf), len(trials)
 
         def known(point: Floats) -> bool:
-            return bool(np.linalg.norm(point) < near + 3 and self._surrogate.mean(np.outer([1.1], point))[0] < 0)
+            believed = np.linalg.norm(point) < near + _BELIEVED
+            return bool(believed and self._surrogate.mean(_JUST_BEYOND * point[None])[0] < 0)
 
         descent = Descent(self._view, self._surrogate.unbent, row, self._rng)
         with contextlib.suppress(OutOfTrials):
-            descent.walk(near if pf > FLOOR else 2.0, known)
-        matters = descent.failing and ndtr(-0.8 * descent.radius) > _LEAST_SHARE * max(pf, FLOOR)
+            descent.walk(near if pf > FLOOR else _NEAR_THE_MIDDLE, known)
+        matters = descent.failing and ndtr(-_NEARER * descent.radius) > _LEAST_SHARE * max(pf, FLOOR)
         if new := descent.failing and not known(descent.point):
             self._hints += descent.slopes or [descent.point]
         if new and matters:
@@ -110,36 +113,13 @@ class Surprises:
         else:
             self._wasted += len(trials) - start
 
-    def ranked(self, pf: float, density: Sequence[Component]) -> Indices:
-        """The trials of the sample and the probes that are worth following, the most telling first."""
-        trials, surrogate, n = self._view.trials, self._surrogate, self._view.dimensions
+    def _ranked(self, pf: float) -> Indices:
+        """The suspects that have not been followed, while patience lasts."""
+        trials = self._view.trials
         rows = np.flatnonzero(trials.made_for(Purpose.SAMPLE, Purpose.PROBE) & ~trials.erratic)
-        rows = np.setdiff1d(rows, list(self._followed))
-        if not len(rows):
-            return rows
-        prediction, actual, plateau = surrogate.left_out(rows), surrogate.actual(rows), surrogate.on_plateau(rows)
-        mean, failed, ordinary = prediction.mean, ~(actual >= 0), trials.made_for(Purpose.SAMPLE)[rows]
-        drop = mean - np.where(np.isfinite(actual), actual, -0.5)
-        usual_error, usual_margin = _medians(np.abs(drop), ordinary), _medians(np.abs(mean), ordinary)
-
-        loss = np.where(ordinary, min(_SAMPLE_LOSS + _SAMPLE_LOSS_A_VARIABLE * n, _PROBE_LOSS), _PROBE_LOSS)
-        outlier = drop > np.maximum(_OUTLIER_STDS * prediction.std, _OUTLIER_ERRORS * usual_error)
-        outlier = (outlier & (drop > loss * mean)) | (ordinary & (drop > _DEEP_DIP * np.maximum(usual_margin, mean)))
-        outlier = (mean > 0) & np.where(plateau, prediction.score > _SURELY_SAFE, outlier & surrogate.has_slopes)
-        unforeseen = failed & (mean > 0) & (plateau | (drop > np.maximum(3 * usual_error, usual_margin / 3)))
-        if n >= MANY_VARIABLES:
-            outlier &= failed | ordinary
-        explained = far_failure = np.zeros(len(rows), dtype=bool)
-        if n > FEW_VARIABLES:  # here a far failure, though foreseen, may belong to a mode that is misjudged
-            explained = ~ordinary & _beyond_known_modes(self._view, rows, surrogate, density, _radius_of(pf))
-            explained &= ~unforeseen | (n >= MANY_VARIABLES)
-            # An envelope is fitted to the probes, so it foresees them whether it understands them or not.
-            exact = (drop < _EXACT * usual_margin[ordinary.argmax()]) & (not surrogate.has_envelope)
-            far_failure = failed & ~ordinary & ~exact
-        worth = (outlier | (unforeseen & (n < MANY_VARIABLES))) & (self._wasted < self._trials(_OUTLIER_PATIENCE))
-        worth |= (unforeseen | far_failure) & (self._wasted < self._trials(_PATIENCE))
-        order = np.argsort(-(drop + 10 * failed + 5 * outlier + 20 * ordinary))
-        return np.asarray(rows[order[(worth & ~explained)[order]]])
+        suspects = suspects_among(np.setdiff1d(rows, list(self._followed)), self._forecaster, _radius_of(pf))
+        patience = np.where(suspects.clear, self._trials(_CLEAR_PATIENCE), self._trials(_PATIENCE))
+        return np.asarray(suspects.rows[self._wasted < patience])
 
     def _trials(self, rule: tuple[float, int]) -> float:
         return rule[0] * self._view.dimensions + rule[1]
@@ -147,29 +127,3 @@ class Surprises:
 
 def _radius_of(pf: float) -> float:
     return -float(ndtri(np.clip(pf, FLOOR, 0.1)))
-
-
-def _medians(values: Floats, group: Flags) -> Floats:
-    """For each value, the median of those on its side of the `group`."""
-    inside, outside = (np.median(values[side]) if side.any() else 0.0 for side in (group, ~group))
-    return np.where(group, inside, outside)
-
-
-def _beyond_known_modes(
-    view: View, rows: Indices, surrogate: Surrogate, density: Sequence[Component], near: float
-) -> Flags:
-    """A mode is a centre of the density that is a design point, or about as `near` as failure is. Once there are
-    trials near the limit, it is known only if some of them fail there.
-    """
-
-    def beyond(u: Floats, centres: Floats) -> Flags:
-        return np.asarray(u @ centres.T > _BEYOND * (centres**2).sum(axis=1))
-
-    centres = np.vstack([view.u[:0], *(part.means for part in density if part.local)])
-    distances = np.linalg.norm(centres, axis=1)
-    centres = centres[(distances > 0.7 * near) & (distances < near + 1)]
-    centres = np.vstack([centres, *(part.means for part in density if part.odds is not None)])
-    if len(tested := np.flatnonzero(view.trials.made_for(Purpose.LEARNING, Purpose.CHECK))):
-        failed = view.u[tested[~(surrogate.actual(tested) >= 0)]]
-        centres = centres[beyond(failed, centres).sum(axis=0) >= _LEAST_TESTS]
-    return np.asarray(beyond(view.u[rows], centres).any(axis=1))

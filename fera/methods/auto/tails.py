@@ -15,7 +15,7 @@ from fera.probability.arrays import Floats
 # Points are drawn around the failures, and at these shares of the way to them.
 _WAY, _POINTS, _MOST_NUMBERS = (0.0, 0.35, 0.7, 1.0), 24_000, 2_400_000
 # Beyond this probability the sample says little, so trials are run at this many levels a decade.
-BODY_EDGE, _RUNGS_A_DECADE = 0.02, 5
+BODY_EDGE, _RUNGS_A_DECADE = 0.02, 4
 # In standard normal units of level: the cells that are summed, and the width over which errors count as alike.
 # It widens until it holds this many trials.
 _CELL, _BANDWIDTH, _NEIGHBOURS = 0.1, 0.4, 8
