@@ -59,7 +59,7 @@ def _planned_trials(analysis: Analysis, study: Study) -> tuple[str, int]:
         return "", grids
     if analysis.samples and analysis.method in ("mc", "lhs"):
         return "", shakings * (analysis.samples + 1)
-    if analysis.method == "auto" and study.model:  # what the benchmark problems took beyond their grids
+    if analysis.method == "auto" and study.model:  # what the benchmark problems took
         further = levels * (_SAMPLE + len(study.limit_states) * min(70 + 10 * study.space.size, 250))
         return "about ", min(grids + further, max(grids, analysis.max_trials))
     return "at most ", analysis.max_trials

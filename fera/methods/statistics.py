@@ -15,6 +15,7 @@ Curve = list[tuple[float, float, tuple[float, float]]]
 
 # A sample that misses a rare large value understates both the spread and its error, so the upper end is set further.
 _UPPER_STRETCH = 1.3
+LEAST_SAMPLE = 30  # fewer trials say too little of their own error
 # A small sample's kurtosis runs low, so it is not believed to be below the normal's.
 _SMALL_SAMPLE, _NORMAL_KURTOSIS = 1000, 3.0
 
@@ -31,7 +32,8 @@ class Spread:
 
     @classmethod
     def of(cls, values: Floats) -> "Spread":
-        count, mean, std = len(values), float(values.mean()), float(values.std(ddof=1))
+        count, unit = len(values), unit_of(values)
+        mean, std = float(values.mean()), unit * float((values / unit).std(ddof=1))
         kurtosis = float(np.square(np.square((values - mean) / std)).mean()) if std else 0.0
         kurtosis = max(kurtosis, _NORMAL_KURTOSIS if count < _SMALL_SAMPLE else 1.0)
         return cls(mean, std, count**-0.5, math.sqrt((kurtosis - 1) / count) / 2, count)
@@ -49,8 +51,13 @@ class Spread:
             std=self.std,
             mean_interval=(self.mean - half, self.mean + half),
             std_interval=(self.std / factor, self.std * factor**_UPPER_STRETCH),
-            status="converged" if self.error <= target_cov else "unresolved",
+            status="converged" if self.error <= target_cov and self.count >= LEAST_SAMPLE else "unresolved",
         )
+
+
+def unit_of(values: Floats) -> float:
+    """A power of two near the largest value, in units of which squares neither overflow nor vanish."""
+    return math.ldexp(0.5, math.frexp(float(np.abs(values).max()))[1])
 
 
 def sample_curve(ordered: Floats, least_beyond: int) -> Curve:

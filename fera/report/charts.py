@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 from scipy.special import ndtr
 
-from fera.methods.findings import EXCEEDANCE_LEVELS, LimitStateResult, ResponseResult
+from fera.methods.findings import EXCEEDANCE_LEVELS, LimitStateResult, ResponseResult, is_member
 from fera.probability.quadrature import gauss_hermite
 from fera.report.chart import COLOURS, GREY, RED, Chart, Series
 from fera.report.wording import METHOD_NAMES, case_name
@@ -45,12 +45,19 @@ def _limits_on(result: Result, response: str) -> dict[str, tuple[float, bool]]:
     return limits
 
 
+def _window(response: ResponseResult) -> tuple[float, float]:
+    """The values worth showing. M-DRM's own can be so far off that the checked ones would shrink to a spike."""
+    if not (response.estimates and response.exceedance):
+        return -np.inf, np.inf
+    low, high = response.exceedance[0][0], response.exceedance[-1][0]
+    return low - (high - low), high + (high - low)
+
+
 def density(result: Result, name: str) -> Chart | None:
-    series = []
+    series, window = [], _window(result.responses[name])
     for label, response, colour in _sources(result, name):
         if response.maxent:
-            low, high = response.maxent.ppf([2e-4, 1 - 2e-4])
-            x = np.linspace(low, high, 160)
+            x = np.linspace(*np.clip(response.maxent.ppf([2e-4, 1 - 2e-4]), *window), 160)
             series.append(Series("line", x.tolist(), response.maxent.pdf(x).tolist(), label, colour))
         elif len(response.exceedance) > 2:
             x, p = np.transpose([point for point in response.exceedance if 1e-4 <= point[1] <= 1 - 1e-4])
@@ -65,9 +72,11 @@ def density(result: Result, name: str) -> Chart | None:
 def exceedance(result: Result, name: str) -> Chart | None:
     limits = _limits_on(result, name)
     above = not limits or any(side for _, side in limits.values())
+    low, high = _window(result.responses[name])
     series = []
     for label, response, colour in _sources(result, name):
-        points = [(x, p if above else 1 - p) for x, p in response.exceedance if (p if above else 1 - p) < 0.999]
+        points = [(x, p if above else 1 - p) for x, p in response.exceedance if low <= x <= high]
+        points = [(x, p) for x, p in points if p < 0.999]
         if points:
             series.append(Series("line", [x for x, _ in points], [p for _, p in points], label, colour))
     own = result.responses[name]
@@ -218,10 +227,10 @@ OF_LIMIT_STATES: Mapping[str, Maker] = {m.__name__: m for m in (importance, memb
 OF_SUITES: Mapping[str, Maker] = {maker.__name__: maker for maker in (spectra, fragility)}
 
 
-def charts_of(result: Result, kind: str) -> Iterator[tuple[str, Chart]]:
+def charts_of(result: Result, kind: str, members: bool = True) -> Iterator[tuple[str, Chart]]:
     """Every chart of one kind, with the response or limit state that it is about."""
     states = result.cases[0].limit_states if kind == "cases" and result.cases else result.limit_states
     names = result.responses if kind in OF_RESPONSES else states if kind in OF_LIMIT_STATES else [""]
-    for name in names:
+    for name in (name for name in names if members or not is_member(name)):
         if chart := {**OF_RESPONSES, **OF_LIMIT_STATES, **OF_SUITES}[kind](result, name):
             yield name, chart

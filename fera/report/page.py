@@ -8,9 +8,9 @@ from importlib.resources import files
 from itertools import islice
 from typing import Any
 
-from fera.methods.findings import LimitStateResult, least_trusted
+from fera.methods.findings import LimitStateResult, is_member, least_trusted
 from fera.report import summary, svg
-from fera.report.charts import charts_of
+from fera.report.charts import OF_RESPONSES, charts_of
 from fera.report.text import Table, number, printable, probability
 from fera.report.wording import annual_cells, case_name, state_remarks
 from fera.result import Result
@@ -67,7 +67,9 @@ def page(result: Result) -> str:
 
 def _figures(result: Result, kinds: Sequence[str]) -> Iterator[tuple[str, str]]:
     for kind in kinds:
-        for _, chart in islice(charts_of(result, kind), _MOST_CHARTS):
+        # A list's members would crowd out all else.
+        crowded = kind in OF_RESPONSES and not all(map(is_member, result.responses))
+        for _, chart in islice(charts_of(result, kind, members=not crowded), _MOST_CHARTS):
             yield chart.title, svg.draw(chart)
 
 
@@ -96,7 +98,8 @@ def _answer(result: Result, name: str, states: Sequence[LimitStateResult], words
     status = least_trusted(state.status for state in states) or "unresolved"
     count = sum(state.status == status for state in states)
     trust = _TRUST[status] + f" That goes for {count} of the {len(states)} figures below." * (count < len(states))
-    return _Answer(name, _criterion(result.study["limit_states"][name]), words, status, trust, remarks)
+    criterion = _criterion(result.study["limit_states"][name], any(state.members for state in states))
+    return _Answer(name, criterion, words, status, trust, remarks)
 
 
 def _in_words(result: Result, name: str, state: LimitStateResult) -> str:
@@ -114,14 +117,15 @@ def _in_words(result: Result, name: str, state: LimitStateResult) -> str:
     return f"The probability of failure{when} is {probability(state.pf)}{odds}.{ends}{index}"
 
 
-def _criterion(asked: Mapping[str, Any]) -> str:
+def _criterion(asked: Mapping[str, Any], has_members: bool) -> str:
     if terms := asked.get("mtls"):
         return " + ".join(f"({t['response']} / {t['limit']:g})^{t['exponent']:g}" for t in terms) + " is above 1"
     for key in ("any_of", "all_of"):
         if key in asked:
             return f"{key.replace('_', ' ')} {', '.join(asked[key])} fail"
     side = "above" if "fails_above" in asked else "below"
-    return f"{asked['response']} is {side} {number(asked[f'fails_{side}'], 6)}"
+    each = "any member of " * (has_members and not asked["response"].lstrip().startswith(("max", "min")))
+    return f"{each}{asked['response']} is {side} {number(asked[f'fails_{side}'], 6)}"
 
 
 def _inputs(study: Mapping[str, Any]) -> Iterator[Table]:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from fera.methods.auto.gaussian_process import remoteness
+from fera.methods.auto.interactions import Interactions
 from fera.methods.auto.scales import scales_for
 from fera.methods.auto.trials import Purpose
 from fera.methods.auto.view import View
@@ -21,6 +22,7 @@ _RIDGES = (1e-5, 1e-2, 3.0)
 _NEAREST = 12
 _LEAST_ERROR = 1e-4
 _STEP_WEIGHT = 0.1  # the steps of a walk lie so close together that they are hardly separate trials
+_INTERACTION_POINTS = 600
 _BLOCK_NUMBERS = 1 << 16
 
 
@@ -34,8 +36,10 @@ class CutModels:
     of that which no f could cure, both in units of the `spreads`.
     """
 
-    def __init__(self, parts: Sequence[Limit], view: View, margins: Floats) -> None:
-        """`margins` have a column for each part, with NaN for trials to leave out."""
+    def __init__(self, parts: Sequence[Limit], view: View, margins: Floats, tolerance: float = np.inf) -> None:
+        """`margins` have a column for each part, with NaN for trials to leave out. Members whose misfit is above
+        the `tolerance` are offered `Interactions` in place of f and p.
+        """
         ordinary = view.trials.made_for(Purpose.GRID, Purpose.SAMPLE)
         options = [
             (index, scale)
@@ -49,7 +53,7 @@ class CutModels:
         merits = fit.misfits + 3 * fit.scatters
         best = [min(np.flatnonzero(owners == index), key=lambda own: merits[own]) for index in range(len(parts))]
         self.scales = [options[own][1] for own in best]
-        fit = _Fit(view, values[:, best])
+        fit = _Fit(view, values[:, best], tolerance)
         self.mean, self.left_out = fit.mean, fit.left_out
         self.errors, self.misfits, self.scatters, self.spreads = fit.errors, fit.misfits, fit.scatters, fit.spreads
 
@@ -57,7 +61,7 @@ class CutModels:
 class _Fit:
     """Arrays have a row for each trial and a column for each member."""
 
-    def __init__(self, view: View, values: Floats) -> None:
+    def __init__(self, view: View, values: Floats, tolerance: float = np.inf) -> None:
         nominals, terms = view.terms(values)
         self._nominal = nominals.mean(axis=0)
         offsets = nominals - self._nominal
@@ -68,6 +72,7 @@ class _Fit:
         sums, pairs = self._indices(view.u[rows])
 
         purposes, known = view.trials.purposes[rows, None], ~np.isnan(values)
+        self._known = known
         values = np.where(known, values, self._nominal + sums)
         self._ordinary = known & (purposes == Purpose.SAMPLE)
         self._tested = known & ~np.isin(purposes, [Purpose.STEP, Purpose.GRID])
@@ -84,9 +89,30 @@ class _Fit:
         picks = ((ranked, _LOW_RANKS), (nearest, _NEAR_RANKS), (ranked, _HIGH_RANKS))
         self._knots = np.vstack([own.take(ranks, axis=0, mode="wrap") for own, ranks in picks])
         errors = self._regress(sums, pairs, values)
-        self.left_out[rows] = predicted = values - errors
-        self.errors, self.misfits = self._judge(values, errors, predicted)
-        self.scatters = self._judge(values, self._scatter(sums, pairs, values), predicted)[1]
+        scatters = self._judge(values, self._scatter(sums, pairs, values), values - errors)[1]
+        self._interactions: Interactions | None = None
+        self._interacting = np.zeros(len(scatters), dtype=bool)
+        if (poor := (scatters > tolerance)).any():
+            errors = self._try_interactions(view.u[rows], values, sums, errors, poor, purposes[:, 0] != Purpose.STEP)
+        self.left_out[rows] = values - errors
+        self.errors, self.misfits = self._judge(values, errors, values - errors)
+        self.scatters = np.where(self._interacting, np.minimum(scatters, self.misfits), scatters)
+
+    def _try_interactions(
+        self, u: Floats, values: Floats, sums: Floats, errors: Floats, poor: Flags, apart: Flags
+    ) -> Floats:
+        """Takes them for the `poor` members that they fit better, and returns the left-out errors."""
+        misfits, gaps = self._judge(values, errors, values - errors)[1], values - self._nominal - sums
+        typical = np.flatnonzero(poor)[np.argsort(misfits[poor])[poor.sum() // 2]]
+        rows = np.flatnonzero(apart & self._known[:, poor].any(axis=1))
+        # The sample and the first probes come first, and the trials nearest the limit last.
+        rows = np.union1d(rows[: _INTERACTION_POINTS // 2], rows[-_INTERACTION_POINTS // 2 :])
+        interactions = Interactions(u, gaps, rows, int(typical))
+        left = gaps - interactions.left_out
+        self._interacting = poor & (self._judge(values, left, values - left)[1] < misfits)
+        interactions.weights = interactions.weights[:, self._interacting]
+        self._interactions = interactions if self._interacting.any() else None
+        return np.where(self._interacting, left, errors)
 
     def _regress(self, sums: Floats, pairs: Floats, values: Floats) -> Floats:
         """Sets the coefficients, and returns the left-out errors."""
@@ -128,8 +154,15 @@ class _Fit:
         return near, np.maximum(near, (np.abs(errors) * self._ordinary).max(axis=0) / 3) / self.spreads
 
     def mean(self, u: Floats) -> Floats:
-        rows = max(_BLOCK_NUMBERS // max(len(self._nominal), u.shape[1]), 64)
-        return np.vstack([self._combine(*self._indices(u[i : i + rows])) for i in range(0, max(len(u), 1), rows)])
+        rows = max(_BLOCK_NUMBERS // max(len(self._nominal), u.shape[1], 50), 64)
+        return np.vstack([self._predict(u[i : i + rows]) for i in range(0, max(len(u), 1), rows)])
+
+    def _predict(self, u: Floats) -> Floats:
+        sums, pairs = self._indices(u)
+        values = self._combine(sums, pairs)
+        if self._interactions:
+            values[:, self._interacting] = (self._nominal + sums)[:, self._interacting] + self._interactions(u)
+        return values
 
     def _indices(self, u: Floats) -> tuple[Floats, Floats]:
         both = self._sums(u)

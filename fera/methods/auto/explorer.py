@@ -12,6 +12,15 @@ FLOOR = 1e-12
 REACH = 8.5
 _LEVEL_SHARE = 0.1
 _SCALES = (1.0, 1.6, 2.5, 4.0)
+# Shares of the density. The distribution itself, and a wider one, bound the weights where the rest has missed a
+# region. Each kind of hint gets a share that it cannot lose, and the fit to the weighted failures most of it.
+_PLAIN, _WIDE, _HINTED, _FITTED = 0.08, 0.07, 0.15, 0.7
+# Rounds of the cross-entropy method, and their points: so many, and so many more a variable.
+_ROUNDS, _POINTS, _POINTS_A_VARIABLE = 2, 2500, 20
+_WALKERS = 60
+_MOST_CLUSTERS = 12
+# Beyond this many variables, clusters of a few hundred points no longer tell the modes apart, and slopes must.
+_CLUSTERED_VARIABLES = 5
 
 Score = Callable[[Floats], Floats]
 
@@ -35,19 +44,21 @@ class Explorer:
         n, rng = self._n, self._rng
         origin = np.zeros((1, n))
         general = [
-            Component(0.08, origin, local=False),
-            Component(0.07, origin, 1 + 5 / np.sqrt(n), local=False),
+            Component(_PLAIN, origin, local=False),
+            Component(_WIDE, origin, 1 + 5 / np.sqrt(n), local=False),
         ]
         if len(found):
-            general.append(Component(0.15, np.array(found)))
-        general += shared(modes, 0.15)
+            general.append(Component(_HINTED, np.array(found)))
+        general += shared(modes, _HINTED)
         walkers = self._walk(score, known)
         if not len(walkers):
             return general
         local = self._cover(score, walkers, np.ones(len(walkers)))
-        scouts, local = shared(local, 0.15), [*local, *modes]
-        for _ in range(2):
-            sample = draw([*general, *scouts, *shared(local, 0.7)], rng, 2500 * self._effort + 20 * n)
+        scouts, local = shared(local, _HINTED), [*local, *modes]
+        for _ in range(_ROUNDS):
+            sample = draw(
+                [*general, *scouts, *shared(local, _FITTED)], rng, _POINTS * self._effort + _POINTS_A_VARIABLE * n
+            )
             failing = score(sample.u) < 0
             if not failing.any():
                 break
@@ -55,24 +66,24 @@ class Explorer:
             # A few huge weights would otherwise decide the whole fit.
             weights = np.minimum(weights / weights.sum(), 1 / np.sqrt(4 * len(weights)))
             local = reweigh([*local, *self._cover(score, u, weights)], u, weights)
-            walkers = np.vstack([walkers[: len(walkers) // 2], u[_resample(weights, 60, rng)]])
+            walkers = np.vstack([walkers[: len(walkers) // 2], u[_resample(weights, _WALKERS, rng)]])
         self._walkers = walkers
-        return [*general, *scouts, *shared(local, 0.7)]
+        return [*general, *scouts, *shared(local, _FITTED)]
 
     def _cover(self, score: Score, u: Floats, weights: Floats) -> list[Component]:
         """Three ways to cover the points: one normal, one a cluster, and one at the foot of each on the limit."""
         count = weights.sum() ** 2 / (weights**2).sum()
-        clusters = fit_clusters(u, weights, int(np.clip(count / (2 * self._n + 6), 2, 12)), self._rng)
+        clusters = fit_clusters(u, weights, int(np.clip(count / (2 * self._n + 6), 2, _MOST_CLUSTERS)), self._rng)
         parts = [*shared([fit_normal(u, weights, count)], 0.3), *shared(clusters, 0.4)]
-        if self._n > 5:
-            picked = u[_resample(weights, min(60, 1000 // self._n + 1) * self._effort, self._rng)]
+        if self._n > _CLUSTERED_VARIABLES:
+            picked = u[_resample(weights, min(_WALKERS, 1000 // self._n + 1) * self._effort, self._rng)]
             if len(feet := _feet(score, picked)):
                 parts.append(Component(0.3, feet))
         return parts
 
     def _walk(self, score: Score, known: Floats) -> Floats:
         """Failing points from every source, left to drift towards the likeliest failures near them."""
-        rng, size = self._rng, 60 * self._effort
+        rng, size = self._rng, _WALKERS * self._effort
         scales = np.repeat(_SCALES, 500 * self._effort**2)[:, None]
         wide = np.clip(scales * rng.standard_normal((len(scales), self._n)), -REACH, REACH)
         earlier, known, wide = (u[score(u) < 0] if len(u) else u for u in (self._walkers, known, wide))

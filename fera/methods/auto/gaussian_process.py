@@ -273,6 +273,15 @@ class GaussianProcess:
         noise = v[_NOISE] + v[-1] * remoteness(inputs.u)
         return np.concatenate(means), np.sqrt(np.maximum(prior - np.concatenate(explained), 0) + noise)
 
+    def weights_for(self, y: Floats) -> tuple[Floats, Floats]:
+        """For other values at the same points, a column each: the weights of `covariance`, and left-out predictions."""
+        weights = self._root.T @ (self._root @ y)
+        return weights, y - weights / (self._root**2).sum(axis=0)[:, None]
+
+    def covariance(self, inputs: Inputs) -> Floats:
+        """With the fitted points."""
+        return self._covariance(self._kernel.view(inputs))
+
     def _scaled_features(self, inputs: Inputs) -> Floats:
         scaled = (f * np.sqrt(v) for f, v in zip(inputs.features, self._variances, strict=False))
         return np.hstack([np.full((len(inputs.u), 1), np.sqrt(_CONSTANT)), *scaled])

@@ -35,7 +35,8 @@ class Margins:
     def fit(self, margins: Floats, hints: list[Floats]) -> None:
         """`margins` are NaN for trials to leave out."""
         if len(self._regressions) < len(self._parts):
-            self._cuts = CutModels(self._parts, self._view, margins)
+            many = len(self._parts) > _MOST_REGRESSIONS
+            self._cuts = CutModels(self._parts, self._view, margins, self._tolerance if many else np.inf)
             self.scales = list(self._cuts.scales)
             for index in self._neediest(margins)[: _MOST_REGRESSIONS - len(self._regressions)].tolist():
                 self._regressions[index] = Regression(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fera.methods.auto.tails import Tail, mirrored
-from fera.methods.statistics import Curve, Spread, sample_curve
+from fera.methods.statistics import Curve, Spread, sample_curve, unit_of
 from fera.probability.arrays import Floats
 
 # A surrogate is used if it leaves less than this share of the variance.
@@ -15,19 +15,22 @@ _USEFUL = 0.6
 _OPTIMISM = 1.3
 # If one value takes this share of the sample, the response is partly discrete, and a smooth surrogate misleads.
 _TIED = 0.25
+# The sample cannot correct the variance that lies beyond its own range. This share of it is held in doubt.
+_TAIL_DOUBT = {False: 0.25, True: 0.1}  # by whether the surrogate was searched
 
 
 @dataclass(frozen=True)
 class Evidence:
     """The sample's `actual` values; a surrogate's left-out `predicted` ones; and its `reference` values elsewhere.
 
-    `seen` is the range of the response over all trials.
+    `seen` is the range of the response over all trials. A `searched` surrogate has had trials along its tail.
     """
 
     actual: Floats
     predicted: Floats | None = None
     reference: Floats | None = None
     seen: tuple[float, float] = (-math.inf, math.inf)
+    searched: bool = False
 
     @property
     def is_tied(self) -> bool:
@@ -39,18 +42,20 @@ class Evidence:
         if not (usable := self._surrogate()):
             return plain
         (predicted, reference), count = usable, len(self.actual)
-        errors = self.actual - predicted
+        unit = unit_of(self.actual)
+        actual, predicted, reference = self.actual / unit, predicted / unit, reference / unit
+        errors = actual - predicted
         mean = float(reference.mean() + errors.mean())
-        squares, square_errors = (reference - mean) ** 2, (self.actual - mean) ** 2 - (predicted - mean) ** 2
+        squares, square_errors = (reference - mean) ** 2, (actual - mean) ** 2 - (predicted - mean) ** 2
         if (variance := float(squares.mean() + square_errors.mean())) <= 0:
             return plain
         left = _OPTIMISM**2 * float(errors.var(ddof=1)) / variance
         left_of_squares = max(_OPTIMISM**2 * float((square_errors / variance).var(ddof=1)), 4 * left)
         mean_error = math.sqrt(left / count + 1 / len(reference))
         std_error = math.sqrt(left_of_squares / count + float((squares / variance).var()) / len(reference)) / 2
-        # No trial has checked what the surrogate adds beyond the range that was seen, so it may be half as much again.
-        unchecked = float(squares.mean() - np.mean((reference.clip(*self.seen) - mean) ** 2)) / variance / 2
-        return Spread(mean, math.sqrt(variance), mean_error, math.hypot(std_error, unchecked / 2), count)
+        outside = (reference < actual.min()) | (reference > actual.max())
+        unchecked = _TAIL_DOUBT[self.searched] * float(np.mean(squares * outside)) / variance / 2
+        return Spread(unit * mean, unit * math.sqrt(variance), mean_error, math.hypot(std_error, unchecked), count)
 
     def curve(self) -> Curve:
         """Out to where a few values lie beyond, or with a surrogate's help about one."""
@@ -64,7 +69,8 @@ class Evidence:
     def _surrogate(self) -> tuple[Floats, Floats] | None:
         if self.predicted is None or self.reference is None or self.is_tied:
             return None
-        helps = np.var(self.actual - self.predicted) < _USEFUL * np.var(self.actual)
+        unit = unit_of(self.actual)
+        helps = np.var((self.actual - self.predicted) / unit) < _USEFUL * np.var(self.actual / unit)
         (low, high), width = self.seen, self.seen[1] - self.seen[0]
         predicted, reference = (y.clip(low - width, high + width) for y in (self.predicted, self.reference))
         return (predicted, reference) if helps else None

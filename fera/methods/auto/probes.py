@@ -22,6 +22,12 @@ _FAR = 0.85
 _NOT_WORTH_A_ROUND = 3
 # With nothing but one value to go by, this many sets of probes go ever further out before giving up.
 _FLAT_SETS = 6
+# Counts of probes, as (for each variable, besides, at most): in all, and of those that go first. With 90, a plane
+# that takes its share of the far ones is missed about once in 1,000 times.
+_ALL, _FIRST = (10, 16, 90), (2, 10, 40)
+# If the surrogate calls too few places safe, the ball shrinks by these factors. In many dimensions it is ignored
+# while it calls this share of the rim safe.
+_SHRINKS, _MOSTLY_SAFE = (1.0, 0.85, 0.7, 0.55, 0.4), 0.65
 
 
 class Probes:
@@ -32,7 +38,7 @@ class Probes:
 
     def open(self, guess: float) -> None:
         """Nearly half of them go first, so that the surrogate starts with a view of the tails."""
-        if (count := min(10 + 2 * self._n, 40) - np.count_nonzero(self._view.trials.reach)) > 0:
+        if (count := _count(_FIRST, self._n) - np.count_nonzero(self._view.trials.reach)) > 0:
             self.add(int(count), float(np.clip(guess, *_USUAL_PF)))
 
     def find_a_change(self, limit: Limit | System) -> bool:
@@ -44,12 +50,13 @@ class Probes:
 
         for pf in np.geomspace(1e-4, FLOOR, _FLAT_SETS + 1)[:-1]:
             if not changes() and self._view.trials.reach.max() <= probe_radius(self._n, pf):
-                self.add(probe_count(self._n), pf)
+                self.add(_count(_ALL, self._n), pf)
         return changes()
 
     def missing(self, pf: float, discovery: int) -> int:
         """Where one hidden failure was found there may be more, so half of them must come after the `discovery`."""
-        reach, count = self._view.trials.reach, probe_count(self._n)
+        reach, count = self._view.trials.reach, _count(_ALL, self._n)
+        # In few dimensions the probes fill the ball, and fewer need reach its rim.
         far = count * (1 if self._n <= 3 else 2 if self._n <= FEW_VARIABLES else 3) // 4
         far -= int(np.count_nonzero(reach > _FAR * probe_radius(self._n, max(pf, FLOOR))))
         since = count // 2 - np.count_nonzero(reach[discovery:]) if discovery else 0
@@ -65,8 +72,8 @@ class Probes:
         self._view.run(spread(count, radius, taken, self._rng, allowed), Purpose.PROBE, radius)
 
 
-def probe_count(n: int) -> int:
-    return min(16 + 10 * n, 90)
+def _count(rule: tuple[int, int, int], n: int) -> int:
+    return min(rule[0] * n + rule[1], rule[2])
 
 
 def probe_radius(n: int, pf: float) -> float:
@@ -97,10 +104,10 @@ def spread(
     bound = min(REACH, max(5.0, 2 * radius / np.sqrt(n), radius if n < 4 else 0))
     bounds = bound * rng.uniform(0.9, 1, directions.shape)  # uneven, or equal values would look like a plateau
     candidates = np.clip(directions * radii[:, None], -bounds, bounds)
-    for shrink in (1.0, 0.85, 0.7, 0.55, 0.4):
+    for shrink in _SHRINKS:
         keep = allowed(shrink * candidates) if allowed else inner | True
         # In many dimensions, a far failure that is expected may still belong to a mode that is misjudged.
-        keep |= n > FEW_VARIABLES and keep[~inner].mean() > 0.65
+        keep |= n > FEW_VARIABLES and keep[~inner].mean() > _MOSTLY_SAFE
         if keep.sum() >= 3 * count:
             candidates, inner = shrink * candidates[keep], inner[keep]
             break

@@ -91,7 +91,7 @@ class ResponseCheck:
         evidence = {name: Evidence(y[rows][np.isfinite(y[rows])]) for name, y in responses.items()}
         for name, (predicted, reference) in guesses.items():
             seen = float(np.nanmin(responses[name])), float(np.nanmax(responses[name]))
-            evidence[name] = Evidence(responses[name][rows], predicted, reference, seen)
+            evidence[name] = Evidence(responses[name][rows], predicted, reference, seen, searched=bool(links[name]))
         return evidence
 
     def _own_surrogates(self, names: list[str], rows: Indices) -> dict[str, list[Floats]]:

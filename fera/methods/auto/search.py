@@ -66,7 +66,8 @@ class Search:
         trials, n, setback = self.view.trials, self.view.dimensions, False
         while trials.allowance:
             pool, last = self._assess(setback)
-            last_chance, setback = is_last_chance(last, n, trials.allowance), False
+            spare = trials.allowance - self._probes.missing(last.pf, self.surprises.latest)
+            last_chance, setback = is_last_chance(last, n, spare), False
             if self.surprises.follow(last):
                 # The stages so far knew nothing of a discovery.
                 self.corrector.ongoing &= not self.surprises.unlearnt

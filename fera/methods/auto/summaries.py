@@ -10,7 +10,7 @@ from fera.methods.auto.moments import Evidence
 from fera.methods.auto.tails import Tail, mirrored
 from fera.methods.findings import LimitStateResult, ResponseResult
 from fera.methods.problem import Batch, Limit, System
-from fera.methods.statistics import Curve, with_curve
+from fera.methods.statistics import LEAST_SAMPLE, Curve, with_curve
 from fera.probability.arrays import Floats
 from fera.probability.cuts import ROUNDING, kinked
 from fera.probability.intervals import binomial_interval
@@ -61,16 +61,14 @@ def checked_response(
     if np.ptp(actual) <= ROUNDING * np.abs(actual).max():
         response = _constant(response, float(actual[0]), len(actual), seen)
         varies = "it varies only in rare trials, which the sample has missed"
-        remarks.append("the same in every trial" if response.status == "converged" else varies)
+        remarks.append(varies if response.std_interval and response.std_interval[1] else "the same in every trial")
     else:
         spread, curve = evidence.spread(), _joined(evidence.curve(), [] if evidence.is_tied else tails)
         # A surrogate's errors can carry a curve past a bound of the response, where no trial has been.
         curve = [point for point in curve if seen.min() <= point[0] <= seen.max()]
         response = with_curve(spread.applied_to(response, target_cov), curve)
         if response.status == "unresolved":
-            remarks.append(
-                f"{drawn} sampled trials leave its mean or spread {spread.error:.0%} uncertain; mc can take more"
-            )
+            remarks.append(f"{drawn} sampled trials are too few to settle its mean and spread; mc can take more")
         remarks += [f"for M-DRM, {by_mdrm.message}"] * bool(by_mdrm.message and not by_mdrm.maxent)
     status = "unresolved" if len(actual) < drawn else response.status
     return replace(response, status=status, message="; ".join(remarks))
@@ -87,7 +85,7 @@ def _constant(response: ResponseResult, value: float, count: int, seen: Floats) 
         std=0.0,
         mean_interval=(value + missed * low, value + missed * high),
         std_interval=(0.0, math.sqrt(missed) * max(-low, high)),
-        status="converged" if constant else "unresolved",
+        status="converged" if constant and count >= LEAST_SAMPLE else "unresolved",
     )
 
 

@@ -13,7 +13,7 @@ from fera.methods.problem import Limit, System
 from fera.probability.arrays import Flags, Floats, Indices
 
 # Beyond this many, the plateaus of a list's members are learnt as one region.
-_MOST_CLASSIFIERS = 4
+_MOST_CLASSIFIERS = 10
 _NEVER = 1e6  # the margin of a part that has shown no way to fail but a plateau
 
 
