@@ -170,4 +170,84 @@ TRAPS = (
     ),
 )
 
-HELD_OUT = ()
+# Written after that, and never used to tune it.
+HELD_OUT = (
+    case_of(
+        "tilted-pocket-3",
+        [STANDARD] * 3,
+        "min(3.3 - (x1 + x3)/sqrt(2), 5*(x1 + x2 + 2)**2 + 2*(x1 - x2 + 0.6)**2 + 1.5*(x3 - 1.1)**2 - 0.7)",
+        0.00419,
+    ),
+    case_of(
+        "box-5",
+        [STANDARD] * 5,
+        "min(3.5 - x4, 4*max(abs(x1 - 1), abs(x2 + 0.7), abs(x3 - 0.9), abs(x5 + 1.2)) - 1.8)",
+        0.00275,
+    ),
+    case_of(
+        "skewed-pocket-7",
+        [("lognormal", 1, 0.25)] * 4 + [("gumbel", 1, 0.2)] * 3,
+        "min(2.2 - x7, 6*((x1 - 1.25)**2 + (x2 - 0.8)**2 + (x3 - 1.2)**2 + (x4 - 0.85)**2"
+        " + (x5 - 1.2)**2 + (x6 - 0.85)**2) - 0.3)",
+        0.00203,
+    ),
+    case_of(
+        "well-9",
+        [STANDARD] * 9,
+        "3.4 - (x1 + x5 + x9)/sqrt(3) - 5.5/(1 + ((x2 - 1)**2 + (x3 + 1)**2 + (x4 - 0.8)**2 + (x6"
+        " + 1.1)**2 + (x7 - 0.5)**2)/1.2)",
+        0.0156,
+    ),
+    case_of(
+        "diagonal-slot-6",
+        [STANDARD] * 6,
+        "min(3.2 - (x1 - x6)/sqrt(2), 7*abs((x1 + x2 + x3 + x4 + x5 + x6)/sqrt(6) + 1.7) - 0.15)",
+        0.00476,
+    ),
+    case_of(
+        "twin-slots-4",
+        [("uniform", 5, 1)] * 2 + [STANDARD] * 2,
+        "min(3.4 - x3, 9*abs(abs(x1 - x2) - 2.3) + 0.1*x4**2 - 0.2)",
+        0.00576,
+    ),
+    case_of(
+        "ratio-slot-8",
+        [("lognormal", 2, 0.2)] * 8,
+        "min(19.2 - x1 - x2 - x3 - x4 - x5 - x6 - x7 - x8, 60*abs(x1*x2/(x3*x4) - 1.35) - 0.3)",
+        0.00476,
+    ),
+    case_of(
+        "bent-ridge-5", [STANDARD] * 5, "3.9 - 0.7*x1 - 0.7*x5 - 2.7*exp(-(x2 - 0.4*x3*x4 - 1.2)**2/0.12)", 0.00643
+    ),
+    case_of(
+        "long-ridge-10",
+        [STANDARD] * 10,
+        "4.1 - (x1 + x2 + x3 + x4)/2 - 3.2/(1 + 30*((x5 + x6 - x7 + x8 - x9 + x10)/sqrt(6) + 1.5)**2)",
+        0.00383,
+    ),
+    case_of(
+        "ripples-3",
+        [("gamma", 4, 1), ("weibull", 3, 0.7), ("normal", 0, 1)],
+        "9.6 - x1 - 0.5*x3 - 1.9*sin(4*x2)*exp(-x3**2/8)",
+        0.000284,
+    ),
+    case_of(
+        "footbridge-6",
+        [
+            ("lognormal", 2.45, 0.12),
+            ("normal", 1.9, 0.17),
+            ("lognormal", 0.012, 0.004),
+            ("lognormal", 1, 0.1),
+            ("gumbel", 1, 0.2),
+            ("normal", 1, 0.05),
+        ],
+        "22 - x5/x4/sqrt((1 - (x2*x6/x1)**2)**2 + (2*x3*x2*x6/x1)**2)",
+        0.00921,
+    ),
+    case_of(
+        "lock-in-8",
+        [("lognormal", 1, 0.06)] * 5 + [("gumbel", 0.62, 0.1), ("lognormal", 1, 0.3), ("normal", 1, 0.1)],
+        "1.75 - x8*x6**2 - 1.6/x7*exp(-((x6*x1*sqrt(x2*x3)/(x4*sqrt(x5)) - 0.85)/0.03)**2)",
+        0.0176,
+    ),
+)

@@ -57,7 +57,8 @@ def density(result: Result, name: str) -> Chart | None:
     series, window = [], _window(result.responses[name])
     for label, response, colour in _sources(result, name):
         if response.maxent:
-            x = np.linspace(*np.clip(response.maxent.ppf([2e-4, 1 - 2e-4]), *window), 160)
+            low, high = np.clip(response.maxent.ppf([2e-4, 1 - 2e-4]), *window)
+            x = np.linspace(low, high, 160)
             series.append(Series("line", x.tolist(), response.maxent.pdf(x).tolist(), label, colour))
         elif len(response.exceedance) > 2:
             x, p = np.transpose([point for point in response.exceedance if 1e-4 <= point[1] <= 1 - 1e-4])
