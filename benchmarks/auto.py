@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Iterator
-from statistics import mean
 
 import numpy as np
 from joblib import Parallel, delayed
@@ -65,8 +64,8 @@ def response_row(title: str, cases: list[Case], responses: list[ResponseResult])
                 curves.append(low <= beyond / len(truth) <= high)
     return Row(
         f"{title}: responses",
-        f"converged {len(wrong) / len(responses):.1%}, of which falsely {mean(wrong):.1%}; intervals that hold "
-        f"{mean(held):.1%}, and on the curve {mean(curves):.1%}",
+        f"converged {len(wrong) / len(responses):.1%}, of which falsely {np.mean(wrong):.1%}; intervals that hold "
+        f"{np.mean(held):.1%}, and on the curve {np.mean(curves):.1%}",
     )
 
 

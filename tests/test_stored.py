@@ -39,8 +39,10 @@ def test_the_result_opens_whole(folder):
 def test_the_study_runs_and_the_store_keeps_its_trials(folder):
     rows, stored = read_csv(folder / "trials.csv"), json.loads((folder / "result.json").read_text())
     replayed = run_json(folder / "study.toml", "--out", folder, "--trial", rows[-1]["trial"])
-    assert replayed["outputs"] == {"usage": float(rows[-1]["usage"])}
+    listed = [float(value) for name, value in rows[-1].items() if name.startswith("each[")]
+    assert replayed["outputs"] == {"usage": float(rows[-1]["usage"])} | ({"each": listed} if listed else {})
     before = set(stored_trials(folder, "inputs, outputs"))
-    again = run_json(folder / "study.toml", "--out", folder)
-    assert again["responses"]["usage"]["mean"] == pytest.approx(stored["responses"]["usage"]["mean"])
+    again = run_json(folder / "study.toml", "--out", folder, "--method", "mdrm")
+    by_mdrm = stored["responses"]["usage"].get("estimates", {}).get("mdrm", stored["responses"]["usage"])
+    assert again["responses"]["usage"]["mean"] == pytest.approx(by_mdrm["mean"])
     assert before <= set(stored_trials(folder, "inputs, outputs"))
