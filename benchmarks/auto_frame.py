@@ -10,6 +10,7 @@ import fera
 from benchmarks.measure import ROOT, Row
 
 SEEDS = 20
+LIMIT, TRUTH = 0.36, 8.9e-5
 RARE_TRUTH = 1.13e-6  # by importance sampling, with a CoV of 6%
 # python -m benchmarks.frame_truth 20000 0.24 0.26 0.28 0.30 0.32 0.34 0.36, with CoVs of 1.4 to 3.5%
 CURVE = {0.24: 0.396, 0.26: 0.153, 0.28: 0.0479, 0.30: 0.0124, 0.32: 2.72e-3, 0.34: 5.05e-4, 0.36: 8.95e-5}
@@ -39,8 +40,8 @@ def pf_rows(results: list[fera.Result], truth: float, most_trials: int) -> Itera
 
 
 def rows() -> Iterator[Row]:
-    results = run_seeds(0.36, SEEDS)
-    yield from pf_rows(results, 8.9e-5, 650)
+    results = run_seeds(LIMIT, SEEDS)
+    yield from pf_rows(results, TRUTH, 650)
     worst = max(curve_error(result.responses["u13"].exceedance) for result in results)
     yield Row("its exceedance curve, from the middle to the limit", f"within {worst:.2f} times", "1.5", worst <= 1.5)
     yield from pf_rows(run_seeds(0.41, SEEDS // 2), RARE_TRUTH, 1300)

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 
 import fera
+from benchmarks.auto_frame import LIMIT, TRUTH
 from benchmarks.measure import ROOT, Row
 from benchmarks.peer_methods import openturns_form, openturns_subset, pystra_form, pystra_learning, scores
 from models.steel_frame.frame import pushover
@@ -14,7 +15,7 @@ SEEDS = 2  # of the slow methods; subset simulation takes 50,000 trials
 
 
 class Frame:
-    name, pf, limit = "frame", 8.9e-5, 0.36
+    name, pf, limit = "frame", TRUTH, LIMIT
     step = 1e-3  # for gradients, well above the solver's tolerance
 
     @cached_property
