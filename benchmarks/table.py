@@ -21,6 +21,7 @@ PARTS = (
     "peers",
     "peers_learning",
     "peers_frame",
+    "start_up",
     "frame_speed",
     "maxent",
     "formula_sampling",
@@ -34,7 +35,8 @@ PARTS = (
     "cases_speed",
 )
 # Only these time the command line and the report. The peers' figures do not depend on fera at all.
-_WHOLE_COMMANDS, _OF_PEERS = ("frame_speed", "cases_speed"), ("peers", "peers_learning", "peers_frame")
+_WHOLE_COMMANDS = ("start_up", "frame_speed", "trial_overhead", "tcl_speed", "cases_speed")
+_OF_PEERS = ("peers", "peers_learning", "peers_frame")
 _HEADING = re.compile(r"^\| \*\*(\w+)\*\* \|(?: code (\w+))?", re.MULTILINE)
 
 

@@ -19,6 +19,10 @@ def lazy_names(package: str, names: Mapping[str, str]) -> Callable[[str], Any]:
     return find
 
 
+def lazy_function(module: str, name: str) -> Callable[..., Any]:
+    return lambda *arguments: getattr(import_module(module), name)(*arguments)
+
+
 def method_names() -> tuple[str, ...]:
     """A method is known by its module's name, so that a study can check one without importing any."""
     modules = iter_modules([str(Path(__file__).with_name("methods"))])

@@ -46,7 +46,7 @@ def test_a_method_goes_by_its_modules_name(name):
     ("module", "heavy"),
     [
         ("fera.trials.worker, fera.trials.models.function, fera.trials.models.script", {"numpy", "scipy", "joblib"}),
-        ("fera.cli.run", {"pandas", "matplotlib", "scipy.stats", "scipy.optimize", "openseespy"}),
+        ("fera.cli.check, fera.methods.auto", {"pandas", "matplotlib", "scipy.stats", "scipy.linalg", "openseespy"}),
     ],
 )
 def test_heavy_libraries_are_imported_lazily(module, heavy):

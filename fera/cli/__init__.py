@@ -1,10 +1,12 @@
 """The `fera` command."""
 
+import gc
 import io
 import os
 import sys
 from collections.abc import Sequence
 from importlib import import_module
+from types import ModuleType
 
 from fera.cli.arguments import build_parser
 from fera.errors import FeraError
@@ -20,7 +22,8 @@ def main(argv: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")  # a legacy console may lack a title's letters
     arguments = build_parser().parse_args(argv)
     try:
-        status: int = import_module(f"fera.cli.{getattr(arguments, 'module', arguments.command)}").execute(arguments)
+        module = f"fera.cli.{getattr(arguments, 'module', arguments.command)}"
+        status: int = (_imported_for_good if argv is None else import_module)(module).execute(arguments)
         sys.stdout.flush()
     except FeraError as error:
         print(printable(f"fera: error: {error}"), file=sys.stderr)
@@ -35,3 +38,13 @@ def main(argv: Sequence[str] | None = None) -> int:
         print(printable(f"fera: error: {error}"), file=sys.stderr)
         return BAD_INPUT
     return status
+
+
+def _imported_for_good(module: str) -> ModuleType:
+    """For a process that is only this command. Searching the libraries for garbage costs a fifth of a short run."""
+    gc.disable()
+    try:
+        return import_module(module)
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -1,24 +1,18 @@
 """`auto`: M-DRM for a first figure, and then real trials, placed by surrogates, until every figure is checked."""
 
-from fera.methods.auto.fragility import method as over_intensities
-from fera.methods.auto.method import auto, cost
-from fera.methods.auto.suite import auto_over_suite
-from fera.methods.common.method import Cost, Method, Workload
-from fera.methods.common.problem import Settings
+from fera.lazy import lazy_function
+from fera.methods.auto.cost import cost
+from fera.methods.common.method import Method
 
-
-def _cost(workload: Workload, settings: Settings) -> Cost:
-    return (over_intensities.cost if workload.intensities > 1 else cost)(workload, settings)
-
-
+# `fera check` wants only the cost, and the solvers take longer to import than all else.
 METHOD = Method(
     name="auto",
     title="auto",
     settings=("points", "moments", "seed", "target_cov", "max_trials"),
-    solve=auto,
-    solve_suite=auto_over_suite,
-    solve_intensities=over_intensities.auto_over_intensities,
-    cost=_cost,
+    solve=lazy_function(f"{__name__}.method", "auto"),
+    solve_suite=lazy_function(f"{__name__}.suite", "auto_over_suite"),
+    solve_intensities=lazy_function(f"{__name__}.fragility.method", "auto_over_intensities"),
+    cost=cost,
     tests_interactions=True,
     of_fields="modes and noise",
 )

@@ -7,17 +7,13 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fera.methods.auto.direct import is_affordable, solve_directly
-from fera.methods.auto.screening import has_own_grids, run_screened
+from fera.methods.auto.screening import run_screened
 from fera.methods.auto.searches import Searches
 from fera.methods.auto.trials import Trials
 from fera.methods.common.grid import build_grid
-from fera.methods.common.method import Cost, Workload, whole_budget
 from fera.methods.common.problem import Problem, Settings
-from fera.methods.mdrm import grid_cost, read_grid
+from fera.methods.mdrm import read_grid
 from fera.result.findings import Findings, unresolved
-
-# What the benchmark problems took: for the sample, and for a search as (for each variable, besides, at most).
-_USUAL_SAMPLE, _USUAL_SEARCH = 100, (10, 70, 250)
 
 
 def auto(problem: Problem, settings: Settings) -> Findings:
@@ -33,18 +29,6 @@ def auto(problem: Problem, settings: Settings) -> Findings:
         by_mdrm = read_grid(problem, settings, grid, screened.batch_of(0, batch))
         trials = Trials(screened, grid.u[screened.ran], batch, problem.at, settings.max_trials)
         return beside(by_mdrm, Searches(problem, trials, settings.target_cov, rng).check(by_mdrm))
-
-
-def cost(workload: Workload, settings: Settings) -> Cost:
-    if workload.cheap:
-        return whole_budget(workload, settings)
-    grids, (each, besides, most) = grid_cost(workload, settings).trials, _USUAL_SEARCH
-    grids = grids if has_own_grids(workload.motions, grids) else grids // workload.motions + workload.motions
-    search = min(each * workload.space.size + besides, most)
-    # Under a suite, most further limit states are remote, and need only the probes that they share.
-    searches = (3 + workload.limit_states) / 4 if workload.motions > 1 else workload.limit_states
-    further = _USUAL_SAMPLE + round(search * min(searches, workload.limit_states))
-    return Cost(min(grids + further, max(grids, settings.max_trials)), "about")
 
 
 def over_budget(names: Iterable[str], trials: int, grid: int) -> Findings:

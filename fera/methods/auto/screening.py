@@ -19,8 +19,6 @@ _BEND_WEIGHT = 4
 # Where the lower ends show this many variables that barely matter, their upper ends are tried in groups. A larger
 # group would more often hold one that matters, and have to be taken apart.
 _WORTH_GROUPING, _GROUP = 20, 6
-# Beyond this many trials for all their grids, a suite's motions borrow the cuts of one of them.
-_OWN_GRIDS = 160
 
 
 @dataclass(frozen=True)
@@ -94,10 +92,6 @@ class BorrowedGrid(ScreenedGrid):
             return np.asarray(own + (full - own) * (own / lent) if 0 < float(own) * float(lent) < math.inf else full)
 
         return batch.map(scaled)
-
-
-def has_own_grids(motions: int, trials: int) -> bool:
-    return motions == 1 or trials <= _OWN_GRIDS
 
 
 def run_screened(

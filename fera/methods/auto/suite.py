@@ -7,9 +7,10 @@ import numpy as np
 from scipy.special import ndtri
 from threadpoolctl import threadpool_limits
 
+from fera.methods.auto.cost import has_own_grids
 from fera.methods.auto.method import beside, over_budget
 from fera.methods.auto.scatter import at_least, sampled_scatter
-from fera.methods.auto.screening import BorrowedGrid, ScreenedGrid, has_own_grids, run_screened
+from fera.methods.auto.screening import BorrowedGrid, ScreenedGrid, run_screened
 from fera.methods.auto.searches import Searches
 from fera.methods.auto.trials import Purpose, Trials
 from fera.methods.auto.view import slices

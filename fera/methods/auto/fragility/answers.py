@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import betaincinv, ndtr
 
+from fera.methods.auto.cost import LEAST_DRAWS
 from fera.methods.auto.fragility.estimate import Estimate
-from fera.methods.auto.fragility.search import LEAST_DRAWS, CapacitySearch
+from fera.methods.auto.fragility.search import CapacitySearch
 from fera.methods.auto.scatter import at_least, supported_down_to
 from fera.methods.common.importance import shares_by_name
 from fera.methods.common.members import MemberShares

@@ -7,8 +7,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from fera.methods.auto.fragility.answers import Answers
-from fera.methods.auto.fragility.search import LEAST_DRAWS, LEAST_FOR_RISK, CapacitySearch, stripe_draws
-from fera.methods.common.method import Cost, Workload
+from fera.methods.auto.fragility.search import CapacitySearch
 from fera.methods.common.population import Population
 from fera.methods.common.problem import IntensityProblem, Settings
 from fera.methods.common.statistics import Spread, sample_curve, with_curve
@@ -16,8 +15,6 @@ from fera.methods.common.suite import FragilityFindings, SuiteFindings, mean_of
 from fera.probability.arrays import Floats, Indices
 from fera.result.earthquakes import FragilityCurve, Risk
 from fera.result.findings import Findings, ResponseResult, unresolved
-
-_TRIALS_A_DRAW = (0.8, 0.6)  # in the benchmarks: for itself, and for each limit state
 
 
 def auto_over_intensities(problem: IntensityProblem, settings: Settings) -> FragilityFindings:
@@ -35,13 +32,6 @@ def auto_over_intensities(problem: IntensityProblem, settings: Settings) -> Frag
         risks = {name: own.risk(problem.hazard) for name, own in answers.items()} if problem.hazard else {}
     warnings = tuple(text for _, own in risks.values() for text in own)
     return FragilityFindings(levels, curves, {name: risk for name, (risk, _) in risks.items()}, warnings)
-
-
-def cost(workload: Workload, settings: Settings) -> Cost:
-    stripes = workload.motions * (stripe_draws(workload.motions, workload.intensities) + 1) * workload.intensities
-    draws = max(LEAST_FOR_RISK if workload.hazard else LEAST_DRAWS, 3 * workload.motions) * bool(workload.limit_states)
-    further = draws * (_TRIALS_A_DRAW[0] + _TRIALS_A_DRAW[1] * workload.limit_states)
-    return Cost(min(stripes + round(further), settings.max_trials), "about")
 
 
 def _over_budget(problem: IntensityProblem, needed: int) -> FragilityFindings:

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from fera.methods.auto.cost import LEAST_DRAWS, LEAST_FOR_RISK, stripe_draws
 from fera.methods.auto.fragility.capacities import Capacities, traces_of
 from fera.methods.auto.fragility.design import Design
 from fera.methods.auto.fragility.estimate import Estimate
@@ -12,10 +13,6 @@ from fera.methods.common.overload import overloads
 from fera.methods.common.problem import Batch, IntensityProblem, Settings
 from fera.probability.arrays import Floats, Indices
 
-# The first draws are run at every listed intensity: about this many trials, but so many draws at the least and most.
-STRIPE_TRIALS, _STRIPE_DRAWS = 120, (10, 32)
-# Draws in all, at the least. Risk rests on the weakest of them, and this many meet a weakness of 1.2% 19 times in 20.
-LEAST_DRAWS, LEAST_FOR_RISK = 150, 250
 _MOST_DRAWS = 3000
 _GROWTH = 1.5  # of the draws, while a target is undecided
 # A search that stops as soon as its error looks small enough stops on a lucky estimate of it, so it aims lower.
@@ -26,11 +23,6 @@ _BEYOND, _WORTH_SEEKING = 1.5, 0.25
 _MOST_REFINEMENTS = 14
 _LARGEST_SHIFT = 3.0
 _EVEN = 0.2  # the share of a risk's draws that go to all motions alike, since their own shares are rough
-
-
-def stripe_draws(motions: int, intensities: int) -> int:
-    """For each motion."""
-    return max(round(float(np.clip(STRIPE_TRIALS / intensities, *_STRIPE_DRAWS)) / motions), 1)
 
 
 class CapacitySearch:

@@ -1,0 +1,46 @@
+"""Short commands against the release before the layers were drawn, which is taken from the repository's history."""
+
+import compileall
+import resource
+import shutil
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
+
+from benchmarks.measure import ROOT, Row
+
+EARLIER = "aee331a"
+ROUNDS = 9
+NOISE = 1.05  # the same code differs from itself by so much
+BEAM = "models/concrete_beam/capacity.toml"
+COMMANDS = {
+    "`--help`": ["--help"],
+    "`check` of formulas": ["check", BEAM],
+    "`check` of the frame": ["check", "models/steel_frame/pushover.toml"],
+    "`run` of formulas by M-DRM": ["run", BEAM, "--method", "mdrm"],
+    "`run` of formulas by `auto`": ["run", BEAM],
+}
+
+
+def processor_seconds(folder: Path, arguments: list[str]) -> float:
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    subprocess.run([sys.executable, "-m", "fera", *arguments], cwd=folder, capture_output=True, check=True)
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+
+
+def rows() -> Iterator[Row]:
+    with tempfile.TemporaryDirectory() as name:
+        folders = Path(name, "now"), Path(name, "earlier")
+        subprocess.run(["git", "archive", "-o", archive := Path(name, "earlier.zip"), EARLIER], cwd=ROOT, check=True)
+        shutil.unpack_archive(archive, folders[1])
+        for part in "fera", "models":
+            shutil.copytree(ROOT / part, folders[0] / part, ignore=shutil.ignore_patterns("results"))
+        for folder in folders:
+            compileall.compile_dir(folder / "fera", quiet=1)
+        for title, arguments in COMMANDS.items():
+            rounds = [[processor_seconds(folder, arguments) for folder in folders] for _ in range(ROUNDS)]
+            now, earlier = map(min, zip(*rounds, strict=True))
+            measured = f"{now / earlier:.2f} times ({now:.2f} s, {earlier:.2f} s)"
+            yield Row(f"{title}, processor time against {EARLIER}", measured, "no slower", now <= NOISE * earlier)

@@ -1,0 +1,49 @@
+"""The trials that `auto` plans from a study's size alone, and how many it is likely to take in all."""
+
+import numpy as np
+
+from fera.methods.common.method import Cost, Workload, whole_budget
+from fera.methods.common.problem import Settings
+from fera.methods.mdrm import grid_cost
+
+# Beyond this many trials for all their grids, a suite's motions borrow the cuts of one of them.
+_OWN_GRIDS = 160
+# The first draws are run at every listed intensity: about this many trials, but so many draws at the least and most.
+_STRIPE_TRIALS, _STRIPE_DRAWS = 120, (10, 32)
+# Draws in all, at the least. Risk rests on the weakest of them, and this many meet a weakness of 1.2% 19 times in 20.
+LEAST_DRAWS, LEAST_FOR_RISK = 150, 250
+# What the benchmark problems took: for the sample, and for a search as (for each variable, besides, at most).
+_USUAL_SAMPLE, _USUAL_SEARCH = 100, (10, 70, 250)
+_TRIALS_A_DRAW = (0.8, 0.6)  # in the benchmarks: for itself, and for each limit state
+
+
+def has_own_grids(motions: int, trials: int) -> bool:
+    return motions == 1 or trials <= _OWN_GRIDS
+
+
+def stripe_draws(motions: int, intensities: int) -> int:
+    """For each motion."""
+    return max(round(float(np.clip(_STRIPE_TRIALS / intensities, *_STRIPE_DRAWS)) / motions), 1)
+
+
+def cost(workload: Workload, settings: Settings) -> Cost:
+    return (_over_intensities if workload.intensities > 1 else _at_one_intensity)(workload, settings)
+
+
+def _at_one_intensity(workload: Workload, settings: Settings) -> Cost:
+    if workload.cheap:
+        return whole_budget(workload, settings)
+    grids, (each, besides, most) = grid_cost(workload, settings).trials, _USUAL_SEARCH
+    grids = grids if has_own_grids(workload.motions, grids) else grids // workload.motions + workload.motions
+    search = min(each * workload.space.size + besides, most)
+    # Under a suite, most further limit states are remote, and need only the probes that they share.
+    searches = (3 + workload.limit_states) / 4 if workload.motions > 1 else workload.limit_states
+    further = _USUAL_SAMPLE + round(search * min(searches, workload.limit_states))
+    return Cost(min(grids + further, max(grids, settings.max_trials)), "about")
+
+
+def _over_intensities(workload: Workload, settings: Settings) -> Cost:
+    stripes = workload.motions * (stripe_draws(workload.motions, workload.intensities) + 1) * workload.intensities
+    draws = max(LEAST_FOR_RISK if workload.hazard else LEAST_DRAWS, 3 * workload.motions) * bool(workload.limit_states)
+    further = draws * (_TRIALS_A_DRAW[0] + _TRIALS_A_DRAW[1] * workload.limit_states)
+    return Cost(min(stripes + round(further), settings.max_trials), "about")
