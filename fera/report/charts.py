@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from fera.result.findings import EXCEEDANCE_LEVELS, LimitStateResult, ResponseRe
 _LEAST_SHOWN = 1e-12
 _MOST_BARS = 12
 _MOST_DOTS = 2500
+_MDRM_ALONE = "M-DRM alone, approximate"
 
 
 def _sources(result: Result, name: str) -> Iterator[tuple[str, ResponseResult, str]]:
@@ -30,7 +32,7 @@ def _sources(result: Result, name: str) -> Iterator[tuple[str, ResponseResult, s
         yield "Monte Carlo", result.comparison["mc"].responses[name], COLOURS[1]
     if own.estimates and own.maxent:
         curve = tuple(zip(own.maxent.ppf(1 - EXCEEDANCE_LEVELS), EXCEEDANCE_LEVELS, strict=True))
-        yield "M-DRM alone, approximate", ResponseResult(maxent=own.maxent, exceedance=curve), COLOURS[3]
+        yield _MDRM_ALONE, ResponseResult(maxent=own.maxent, exceedance=curve), COLOURS[3]
 
 
 def _limits_on(result: Result, response: str) -> dict[str, tuple[float, bool]]:
@@ -66,7 +68,9 @@ def density(result: Result, name: str) -> Chart | None:
             wide = np.diff(x) > 0
             heights = -np.diff(p)[wide] / np.diff(x)[wide]
             edges = np.column_stack([x[:-1][wide], x[1:][wide]]).ravel()
-            series.append(Series("line", edges.tolist(), np.repeat(heights, 2).tolist(), label, colour))
+            # Its ends go down to zero, as a histogram's do.
+            outline = [*edges[:1], *edges, *edges[-1:]], [0.0, *np.repeat(heights, 2), 0.0]
+            series.append(Series("line", *outline, label, colour))
     series = [one for one in series if one.x]
     across, status = with_unit(result.study, name), result.responses[name].status
     return Chart(f"Density of {name}", across, "density", series, status=status) if series else None
@@ -81,7 +85,8 @@ def exceedance(result: Result, name: str) -> Chart | None:
         points = [(x, p if above else 1 - p) for x, p in response.exceedance if low <= x <= high]
         points = [(x, p) for x, p in points if p < 0.999]
         if points:
-            series.append(Series("line", [x for x, _ in points], [p for _, p in points], label, colour))
+            kind: Literal["line", "dashed"] = "dashed" if label == _MDRM_ALONE else "line"
+            series.append(Series(kind, [x for x, _ in points], [p for _, p in points], label, colour))
     own = result.responses[name]
     for ends in zip(*own.exceedance_interval, strict=True) if own.estimates else ():
         points = [(x, p if above else 1 - p) for (x, _), p in zip(own.exceedance, ends, strict=True) if 0 < p < 1]

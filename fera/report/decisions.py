@@ -7,7 +7,7 @@ import numpy as np
 from fera.probability.targets import ReliabilityTarget
 from fera.report.chart import COLOURS, GREY, RED, Chart, Series
 from fera.report.text import Table, number, percent
-from fera.report.units import unit_of
+from fera.report.units import unit_of, with_unit
 from fera.result import Result
 from fera.result.design import MeasuredFit
 from fera.result.earthquakes import Risk
@@ -142,9 +142,7 @@ def _varied(result: Result) -> str:
 
 
 def _varied_in_units(result: Result) -> str:
-    return ", ".join(
-        filter(None, [_varied(result), unit_of(result.study, result.design.name if result.design else "")])
-    )
+    return with_unit(result.study, result.design.name if result.design else "", _varied(result))
 
 
 def _span(ends: tuple[float, float] | None) -> str:

@@ -33,9 +33,9 @@ class Drawing:
         faces = sum(len(shape.nodes) > 2 for shape in shapes)
         self._line, self._edge = self._thickness(len(shapes) - faces), self._thickness(faces) / 4
 
-    def svg(self, title: str, moves: Floats | None, shares: Floats, labels: Mapping[str, int]) -> str:
-        """`moves` are magnified already. `shares` are by element, and `labels` point at an element each."""
-        top, parts = float(shares.max(initial=0)), list[str]()
+    def svg(self, title: str, moves: Floats | None, shares: Floats, top: float, labels: Mapping[str, int]) -> str:
+        """`moves` are magnified already. `shares` are by element, and red at `top`. `labels` point at an element."""
+        parts: list[str] = []
         # An element has the colour of the share that it is nearest to.
         heat = np.rint(shares / top * (len(_HEAT) - 1)).astype(int) if top else None
         if moves is not None and len(self._shapes) <= _DETAILED:

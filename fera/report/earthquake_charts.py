@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from fera.report.chart import COLOURS, GREY, RED, Chart, Series
-from fera.report.units import unit_of
+from fera.report.units import with_unit
 from fera.result import Result
 from fera.result.findings import least_trusted
 
@@ -81,9 +81,6 @@ def ida(result: Result, name: str) -> Chart | None:
     for (percent, own), colour in zip(found.fractiles.items(), (COLOURS[1], COLOURS[0], COLOURS[2]), strict=True):
         series += [Series("line", [y for y, _ in own], [x for _, x in own], f"{percent}%", colour)] * bool(own)
     limit = Series("rule", [found.limit], label="limit", colour=RED)
-    unit = unit_of(result.study, result.study["limit_states"][name].get("response", ""))
-    labels, status = (
-        ("demand" + f", {unit}" * bool(unit), _AXES[result.fragility.measure]),
-        result.fragility.curves[name].status,
-    )
+    demand = with_unit(result.study, result.study["limit_states"][name].get("response", ""), "demand")
+    labels, status = (demand, _AXES[result.fragility.measure]), result.fragility.curves[name].status
     return Chart(f"IDA curves of {name}", *labels, [*series, limit], status=status) if series else None

@@ -13,8 +13,8 @@ from fera.report import structure, summary, svg
 from fera.report.charts import OF_RESPONSES, charts_of
 from fera.report.decisions import design_in_words, verdict
 from fera.report.text import Table, number, probability
-from fera.report.units import unit_of
-from fera.report.wording import annual_cells, case_name, risk_remarks, state_remarks
+from fera.report.units import intensity_unit, unit_of
+from fera.report.wording import case_name, risk_remarks, state_remarks
 from fera.result import Result
 from fera.result.earthquakes import Risk
 from fera.result.findings import LimitStateResult, is_member, least_trusted
@@ -39,6 +39,7 @@ _TRUST = {
     "approximate": "An approximation that no trial has checked.",
     "converged": "Checked by real trials.",
 }
+_BESIDE = {True: "longer than", False: "shorter than", None: "too near to tell from"}
 _MARKS = {"converged": "checked", "approximate": "approximate", "unresolved": "unresolved"}
 
 
@@ -93,11 +94,12 @@ def _answers(result: Result) -> Iterator[_Answer]:
             worst = max(range(len(states)), key=lambda index: states[index].pf or 0)
             case = f"case {worst + 1} {case_name(result.cases[worst])}".strip()
             words = f"Of {len(states)} cases, the likeliest to fail is {case}. {_in_words(result, name, states[worst])}"
-            verdicts = Counter(annual_cells(state).get("verdict") for state in states if state.lifetime_pf is not None)
-            yield _answer(result, name, states, words, [f"{said}: {count}" for said, count in verdicts.items()])
+            passes = Counter(state.passes for state in states if state.lifetime_pf is not None)
+            remarks = [f"the return period is {_BESIDE[own]} the design life in {n}" for own, n in passes.items()]
+            yield _answer(result, name, states, words, [f"{text} of the cases" for text in remarks])
     elif fragility := result.fragility:
         for name, curve in fragility.curves.items():
-            at = f"{fragility.measure} {number(curve.median, 3)}{' g' * (fragility.measure != 'scale')}"
+            at = f"{fragility.measure} {number(curve.median, 3)}{intensity_unit(fragility.measure)}"
             spread = number(curve.dispersion, 2)
             fit = f"By the lognormal fit, failure is as likely as not at {at}; the dispersion is {spread}."
             states = [level.limit_states[name] for level in fragility.levels]

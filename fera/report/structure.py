@@ -23,6 +23,7 @@ _CROWDED, _LONG = 300, 3.0
 _DRAWN_MOVE = 0.1
 # Figures share one magnification, unless a shape would then be this many times too small.
 _TOO_SMALL = 5
+_SLIGHT = 0.1  # a member with less of a share is not worth a checker's first look
 _LABELS, _ROWS, _RANGES = 5, 12, 6
 
 
@@ -56,11 +57,14 @@ def section(result: Result) -> Section | None:
         caption = (
             "At the mean point" if view.at == "mean" else f"{'Likeliest f' if view.moves else 'F'}ailure of {view.name}"
         )
-        notes = [*_notes(structure, view, factor), *[f"One element in {every} is drawn."] * (every > 1)]
+        notes = [
+            *_notes(structure, view, factor, bool(shares.any())),
+            *[f"One element in {every} is drawn."] * (every > 1),
+        ]
         figures.append(
             Figure(
                 caption,
-                drawing.svg(caption, own, shares, labels),
+                drawing.svg(caption, own, shares, _red_share(view, shares), labels),
                 " ".join(notes),
                 "approximate" if shares.any() else None,
             )
@@ -75,6 +79,11 @@ def element_shares(structure: Structure, view: View) -> Floats:
         if name in structure.reach:
             shares += share * np.isin(structure.tags, structure.reach[name].elements)
     return shares
+
+
+def _red_share(view: View, shares: Floats) -> float:
+    """The largest share of an element, unless that is slight beside a variable which is in none, such as a load."""
+    return max(float(shares.max()), min(max(view.shares.values()), _SLIGHT)) if shares.any() else 0.0
 
 
 def _largest_move(view: View) -> float:
@@ -102,17 +111,21 @@ def _labels(structure: Structure, view: View) -> Iterator[tuple[str, int]]:
             yield f"{name} {share:.0%}", int(places[len(places) // 2])
 
 
-def _notes(structure: Structure, view: View, factor: float) -> Iterator[str]:
+def _notes(structure: Structure, view: View, factor: float, is_coloured: bool) -> Iterator[str]:
     if view.moves:
         source = f"{view.source[:1].upper()}{view.source[1:]}: t" if view.source else "T"
         size = "to scale" if factor == 1 else f"{number(factor)} times its size"
         yield f"{source}he largest displacement is {number(_largest_move(view), 3)}, drawn {size}."
     elif view.at == "failure" and not view.source:
         yield "No trial failed, so it is drawn undeformed."
-    idle = [name for name in view.shares if name in structure.reach and not structure.reach[name].elements]
-    if shown := [f"{name} {view.shares[name]:.0%}" for name in idle if view.shares[name] >= 0.01][:_LABELS]:
-        yield f"Not in any member: {', '.join(shown)}."
-    if element_shares(structure, view).any():
+    uncoloured: dict[str, list[str]] = {}
+    for name, share in view.shares.items():
+        if share >= 0.01 and (reach := structure.reach.get(name)) and not reach.elements:
+            where = "In materials or sections whose members could not be traced"
+            where = where if reach.materials or reach.sections else "Not in any member"
+            uncoloured.setdefault(where, []).append(f"{name} {share:.0%}")
+    yield from (f"{where}: {', '.join(own[:_LABELS])}." for where, own in uncoloured.items())
+    if is_coloured:
         of = "this failure" if view.at == "failure" else f"the variance of {view.name}"
         yield f"A member's colour is the share in {of} of the variables that reach it."
 
@@ -121,15 +134,16 @@ def _reach_table(structure: Structure, views: Sequence[View]) -> Table | None:
     def largest(name: str) -> float:
         return max(view.shares.get(name, 0.0) for view in views)
 
-    shown, rows = [view for view in views if view.shares], []
-    for name in sorted(filter(largest, structure.reach), key=largest, reverse=True)[:_ROWS]:
-        reach, shares = structure.reach[name], (f"{view.shares.get(name, 0):.0%}" for view in shown)
-        rows.append([name, *shares, *map(_ranges, (reach.materials, reach.sections, reach.elements))])
-    header = ["variable", *(f"share in {view.name}" for view in shown), "reaches materials", "sections", "elements"]
-    return Table(header, rows) if rows else None
+    names = sorted(filter(largest, structure.reach), key=largest, reverse=True)[:_ROWS]
+    table = Table(["variable"], [[name] for name in names])
+    for view in (view for view in views if view.shares):
+        table = table.with_column(f"share in {view.name}", [f"{view.shares.get(name, 0):.0%}" for name in names])
+    for kind in "materials", "sections", "elements":
+        table = table.with_column(f"in {kind}", [_ranges(getattr(structure.reach[name], kind)) for name in names])
+    return table if names else None
 
 
 def _ranges(tags: Sequence[int]) -> str:
     runs = [[tag for _, tag in run] for _, run in groupby(enumerate(tags), lambda item: item[1] - item[0])]
     texts = [f"{run[0]} to {run[-1]}" if len(run) > 2 else ", ".join(map(str, run)) for run in runs]
-    return ", ".join(texts[:_RANGES]) + f" and {sum(map(len, runs[_RANGES:]))} more" * (len(runs) > _RANGES) or "-"
+    return ", ".join(texts[:_RANGES]) + f" and {sum(map(len, runs[_RANGES:]))} more" * (len(runs) > _RANGES)

@@ -5,7 +5,7 @@ from typing import Any
 
 from fera.report.decisions import design_tables, fit_table, target_in_words, verdict
 from fera.report.text import Table, duration, number, percent, probability
-from fera.report.units import unit_of, with_unit
+from fera.report.units import intensity_unit, unit_of, with_unit
 from fera.report.wording import (
     annual_cells,
     case_name,
@@ -64,10 +64,7 @@ def _with_limits(table: Table, study: Mapping[str, Any]) -> Table:
     asked = [study["limit_states"][row[0]] for row in table.rows]
     if not any(unit_of(study, own["response"]) for own in asked if "response" in own):
         return table
-    rows = [
-        [*row, threshold(study, own) if "response" in own else "-"] for row, own in zip(table.rows, asked, strict=True)
-    ]
-    return Table([*table.header, "fails"], rows, table.remarks)
+    return table.with_column("fails", [threshold(study, own) if "response" in own else "" for own in asked])
 
 
 def threshold(study: Mapping[str, Any], asked: Mapping[str, Any]) -> str:
@@ -76,10 +73,7 @@ def threshold(study: Mapping[str, Any], asked: Mapping[str, Any]) -> str:
 
 
 def _with_verdicts(table: Table, answers: Iterable[LimitStateResult | Risk]) -> Table:
-    if not any(verdicts := list(map(verdict, answers))):
-        return table
-    rows = [[*row, own or "-"] for row, own in zip(table.rows, verdicts, strict=True)]
-    return Table([*table.header, "target"], rows, table.remarks)
+    return table.with_column("target", list(map(verdict, answers)))
 
 
 def _responses(title: str, responses: Mapping[str, ResponseResult], study: Mapping[str, Any]) -> Table:
@@ -87,21 +81,17 @@ def _responses(title: str, responses: Mapping[str, ResponseResult], study: Mappi
         mean, std = response.mean, response.std
         # Where the mean is near zero, the ratio means nothing.
         cov = std / abs(mean) if mean and std is not None and std < 10 * abs(mean) else None
-        return [name, number(response.nominal), number(mean), number(std, 4), percent(cov), response.status or "-"]
+        return [name, number(response.nominal), number(mean), number(std, 4), percent(cov)]
 
     shown, left_out = leading_members(responses)
     remarks = [text for name, response in shown.items() for text in response_remarks(name, response)]
     table = Table(
-        [title, "at mean point", "mean", "std", "CoV", "status"],
+        [title, "at mean point", "mean", "std", "CoV"],
         [row(*item) for item in shown.items()],
         [*remarks, *left_out],
     )
-    if not any(response.status for response in responses.values()):
-        table = Table(table.header[:-1], [cells[:-1] for cells in table.rows], table.remarks)
-    if not any(units := [unit_of(study, name) for name in shown]):
-        return table
-    rows = [[*cells, unit or "-"] for cells, unit in zip(table.rows, units, strict=True)]
-    return Table([*table.header, "unit"], rows, table.remarks)
+    table = table.with_column("status", [response.status for response in shown.values()])
+    return table.with_column("unit", [unit_of(study, name) for name in shown])
 
 
 def _cells(state: LimitStateResult) -> list[str]:
@@ -138,7 +128,7 @@ def _motions(result: Result) -> Table:
 
 
 def _fragility(fragility: Fragility, study: Mapping[str, Any]) -> Iterator[Table]:
-    unit = "" if fragility.measure == "scale" else " g"
+    unit = intensity_unit(fragility.measure)
     for name, curve in fragility.curves.items():
         rows, remarks = [], []
         for level in fragility.levels:
@@ -173,7 +163,7 @@ def _span(ends: tuple[float, float] | None) -> str:
 
 
 def _ida(name: str, ida: Ida, fragility: Fragility) -> Table:
-    unit = "" if fragility.measure == "scale" else " g"
+    unit = intensity_unit(fragility.measure)
     rows = [
         [own.name, number(own.capacity, 3), "; ".join(filter(None, [own.message, "stands again" * own.stands_again]))]
         for own in ida.motions

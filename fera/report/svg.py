@@ -34,10 +34,10 @@ def _numbers(values: Iterable[float], log: bool, start: float, end: float) -> _A
     low, high = min(places), max(places)
     if log:
         low, high = math.floor(low + 1e-9), max(math.ceil(high - 1e-9), math.floor(low + 1e-9) + 1)
-        powers = range(high, low - 1, -((high - low) // 7 + 1))
-        return _Axis(
-            low, high, True, start, end, [(10.0**p, f"{10.0**p:g}" if abs(p) < 4 else f"1e{p}") for p in powers]
-        )
+        marks = [(1, power) for power in range(high, low - 1, -((high - low) // 7 + 1))]
+        marks += [(digit, power) for power in range(low, high) for digit in (2, 5)] * (high - low <= 2)
+        ticks = [(d * 10.0**p, f"{d * 10.0**p:g}" if abs(p) < 4 else f"{d}e{p}") for d, p in marks]
+        return _Axis(low, high, True, start, end, ticks)
     span = high - low if high - low > 1e-12 * abs(high) else abs(high) or 1.0
     unit = 10.0 ** math.floor(math.log10(span / 5))
     step = next(unit * factor for factor in (1, 2, 5, 10) if span / (unit * factor) <= 6)
@@ -115,7 +115,9 @@ def draw(chart: Chart) -> str:
     for value, label in y.ticks:
         parts += [f'<path d="M{left} {y(value)}H{x.end}" stroke="#e8e8e8"/>'] * (not chart.has_bars)
         parts.append(_text(left - 6, y(value) + 4, label, "end"))
-    parts += [mark for series in chart.series for mark in _marks(series, x, y)]
+    # Dashed lines are there for comparison, and must not hide the answer.
+    for series in sorted(chart.series, key=lambda series: series.kind != "dashed"):
+        parts += _marks(series, x, y)
     parts.append(f'<path d="M{left} {top}V{bottom}H{x.end}" fill="none" stroke="#555"/>')
     parts.append(_text((left + x.end) / 2, _HEIGHT - 8, shorten(chart.x_label, 60)))
     parts.append(_text(13, (top + bottom) / 2, shorten(chart.y_label, 36), turn=-90))

@@ -3,7 +3,7 @@
 import textwrap
 import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from fera.inputs.text import printable
 
@@ -35,6 +35,13 @@ class Table:
     header: Sequence[str]
     rows: Sequence[Sequence[str]]
     remarks: Sequence[str] = ()
+
+    def with_column(self, title: str, cells: Sequence[str | None]) -> "Table":
+        """Unless all its cells are empty."""
+        if not any(cells):
+            return self
+        rows = [[*row, cell or "-"] for row, cell in zip(self.rows, cells, strict=True)]
+        return replace(self, header=[*self.header, title], rows=rows)
 
     def __str__(self) -> str:
         lines = [[printable(" ".join(cell.split())) for cell in line] for line in (self.header, *self.rows)]

@@ -49,7 +49,7 @@ class MethodRun:
         self.table, self._idle = TrialTable(self.study), IdleVariables(self.study.space)
         self.in_session: Callable[[Floats], Floats] = lambda x: x
         self._decides_targets = True
-        self.failures = LikeliestFailures(session.limits if session.draws else {})
+        self.failures = LikeliestFailures(session)
 
     def of(self, study: Study, in_session: Callable[[Floats], Floats], max_trials: int) -> "MethodRun":
         """For a design: the run of a study that differs by one value, on the same workers and table.
@@ -59,7 +59,7 @@ class MethodRun:
         run = copy.copy(self)
         run.study, run.in_session, run._decides_targets = study, in_session, False
         run.settings = replace(self.settings, max_trials=max_trials)
-        run.failures = LikeliestFailures(self.session.limits if self.session.draws else {})
+        run.failures = LikeliestFailures(self.session)
         vars(run).pop("reduced", None)
         return run
 

@@ -1,14 +1,13 @@
 """Each limit state's likeliest failure among the real trials."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
-from fera.methods.common.problem import Limit, System
 from fera.probability.arrays import Floats
 from fera.probability.space import Space
 from fera.running.evaluator import Evaluation
+from fera.running.session import Session
 from fera.study.ground_motions import Shaking
 
 
@@ -23,8 +22,10 @@ class FailingTrial:
 
 
 class LikeliestFailures:
-    def __init__(self, limits: Mapping[str, Limit | System]) -> None:
-        self._limits = limits
+    """Only a drawing needs them."""
+
+    def __init__(self, session: Session) -> None:
+        self._limits = session.limits if session.draws else {}
         self.by_name: dict[str, FailingTrial] = {}
 
     def note(self, space: Space, points: Floats, evaluation: Evaluation) -> None:

@@ -4,13 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import accumulate
+from itertools import accumulate, islice
 from typing import Any
 
 import numpy as np
 
 from fera.probability.arrays import Floats
 from fera.probability.space import Space
+from fera.report.units import intensity_unit
 from fera.result import Result
 from fera.result.findings import LimitStateResult, is_member
 from fera.result.structure import Reach, Structure, Vectors, View
@@ -30,23 +31,21 @@ def with_structure(run: MethodRun, result: Result) -> Result:
     """Takes one analysis for each shape, and for each variable that matters a run that only builds the model."""
     if not (run.session.draws and (model := run.session.model)):
         return result
-    views, points, shakings = [View(at="mean")], [run.in_session(run.study.space.means[None])[0]], [model.first_shaking]
-    views[0] = replace(views[0], source=_under(run, model.first_shaking))
-    failures = list(_failures(run, result))[:_MOST_FAILURES]
-    points += [x for _, x, _ in failures if x is not None]
-    shakings += [shaking for _, x, shaking in failures if x is not None]
-    at_mean, *others = model.sketches(np.array(points), shakings)
-    if not at_mean:
+    means, first = run.in_session(run.study.space.means[None])[0], model.first_shaking
+    wanted = [
+        (View(at="mean", source=_under(run, first)), means, first),
+        *islice(_failures(run, result), _MOST_FAILURES),
+    ]
+    points, shakings = zip(*((x, shaking) for _, x, shaking in wanted if x is not None), strict=True)
+    sketches = model.sketches(np.array(points), shakings)
+    if not (at_mean := sketches[0]):
         return result
-    structure = _geometry(at_mean)
-    views[0] = replace(views[0], moves=_moves(at_mean, at_mean))
-    views += [view if x is None else replace(view, moves=_moves(others.pop(0), at_mean)) for view, x, _ in failures]
+    views = [view if x is None else replace(view, moves=_moves(sketches.pop(0), at_mean)) for view, x, _ in wanted]
     if not any(view.shares for view in views):
         views[0] = _by_variance(views[0], run, result)
     names = list(dict.fromkeys(name for view in views for name in view.shares)) if at_mean["built"] else []
-    return replace(
-        result, _structure=replace(structure, views=tuple(views), reach=_reach(run, names, at_mean["built"]))
-    )
+    reach = _reach(run, names, at_mean["built"])
+    return replace(result, _structure=replace(_geometry(at_mean), views=tuple(views), reach=reach))
 
 
 def _failures(run: MethodRun, result: Result) -> Iterator[tuple[View, Floats | None, Shaking | None]]:
@@ -78,9 +77,7 @@ def _telling_state(result: Result, name: str) -> LimitStateResult:
 def _under(run: MethodRun, shaking: Shaking | None) -> str:
     if not (shaking and (motions := run.study.ground_motions)):
         return ""
-    return (
-        f"under {shaking.motion.name} at {motions.measure} {shaking.intensity:g}{' g' * (motions.measure != 'scale')}"
-    )
+    return f"under {shaking.motion.name} at {motions.measure} {shaking.intensity:g}{intensity_unit(motions.measure)}"
 
 
 def _by_variance(view: View, run: MethodRun, result: Result) -> View:

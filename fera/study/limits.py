@@ -1,6 +1,6 @@
 """Limit states: a response against a threshold, or a system of several."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -9,6 +9,7 @@ from scipy.special import ndtri
 
 from fera.errors import StudyError, suggestion
 from fera.inputs import checks
+from fera.inputs.units import sharing_a_unit
 from fera.study.formula import Formula
 
 _MAX_SYSTEM_SIZE = 500
@@ -147,13 +148,23 @@ def check_systems(states: Mapping[str, LimitState]) -> None:
 
 def check_units(units: Mapping[str, str], variables: Mapping[str, Any], states: Mapping[str, LimitState]) -> None:
     """Nothing is converted, so a threshold in another unit than its response would be a wrong one."""
+    for key, cause, is_certain in other_units(units, variables, states):
+        if is_certain:
+            raise StudyError(cause, key)
+
+
+def other_units(
+    units: Mapping[str, str], variables: Mapping[str, Any], states: Mapping[str, LimitState]
+) -> Iterator[tuple[str, str, bool]]:
+    """The key and the cause of each clash. One with what a response is taken from, as a list, is not certain."""
     known = {name: unit for name, v in variables.items() if (unit := getattr(v, "unit", None))} | dict(units)
     for name, state in states.items():
         if state.unit and state.response:
-            response = "".join(state.response.split())
-            if (other := known.setdefault(response, state.unit)).strip() != state.unit.strip():
-                cause = f"{state.response} is in {other}, and nothing is converted; give the threshold in {other}"
-                raise StudyError(cause, f"limit_states.{name}.unit")
+            forms = sharing_a_unit(state.response)
+            source = next(filter(known.__contains__, forms), forms[0])
+            if (other := known.setdefault(source, state.unit)).strip() != state.unit.strip():
+                cause = f"{source} is in {other}, and nothing is converted; give the threshold in {other}"
+                yield f"limit_states.{name}.unit", cause, source == forms[0]
 
 
 def implications(states: Mapping[str, LimitState]) -> list[tuple[str, str]]:

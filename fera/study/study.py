@@ -26,7 +26,7 @@ from fera.study.export import plain
 from fera.study.formula import Formula, member_names
 from fera.study.ground_motions import GroundMotions
 from fera.study.hazard import Hazard
-from fera.study.limits import LimitState, check_systems, check_units
+from fera.study.limits import LimitState, check_systems, check_units, other_units
 from fera.study.model import Model
 from fera.study.overrides import apply_overrides
 from fera.study.syntax import NAME
@@ -173,7 +173,9 @@ class Study:
     @property
     def doubts(self) -> list[str]:
         """Warnings of what is allowed, but looks like a slip."""
-        return [text for name, v in self.variables.items() if isinstance(v, Variable) for text in v.doubts(name)]
+        doubts = [text for name, v in self.variables.items() if isinstance(v, Variable) for text in v.doubts(name)]
+        clashes = other_units(self.units or {}, self.variables, self.limit_states)
+        return doubts + [f"{key}: {cause}" for key, cause, _ in clashes]
 
     def design_life_of(self, limit_state: str) -> float | None:
         return self.limit_states[limit_state].design_life or (self.hazard.design_life if self.hazard else None)

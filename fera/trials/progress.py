@@ -42,10 +42,12 @@ class Progress:
         return self
 
     def __exit__(self, error: object, *details: object) -> None:
-        if self._bar is not None and not error:
+        if self._bar is None:
+            return
+        if not error:
             self._describe("")
             self._bar.n = 1.0
-        self.close()
+        self._bar.close()
 
     def begin_part(self, share: float) -> None:
         """What follows, such as one case, takes this share of what is left."""
@@ -98,10 +100,6 @@ class Progress:
             self._bar.write(printable(text), file=sys.stderr)
         elif self.shown:
             print(printable(text), file=sys.stderr, flush=True)
-
-    def close(self) -> None:
-        if self._bar is not None:
-            self._bar.close()
 
     def _describe(self, qualifier: str) -> None:
         counts = [f"{self._run:,} trials", *[f"{self._failed} without an answer"] * bool(self._failed)]

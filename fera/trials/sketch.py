@@ -21,8 +21,8 @@ Command = tuple[str, Sequence[Any]]
 class Sketch:
     """`finish` gives JSON data, which are those of the last model that was analysed, or else built.
 
-    `fingerprints` has a number for each material, section and element, which changes if anything that it is made of
-    does. `built` counts the element commands until then. A rehearsal ends there, and gives only the fingerprints.
+    `built` counts the element commands until then. A rehearsal ends there, and gives only `fingerprints`: a number for
+    each material, section and element, which changes if anything that it is made of does.
     """
 
     def __init__(self, orders: Orders, solver: SolverWatch) -> None:
@@ -88,7 +88,6 @@ class Sketch:
             "nodes": [[node, ops.nodeCoord(node), self._moves.get(node, [])] for node in nodes],
             "elements": [[tag, ops.eleType(tag), ops.eleNodes(tag)] for tag in ops.getEleTags()],
             "fixed": [[node, ops.getFixedDOFs(node), len(ops.nodeDisp(node))] for node in set(ops.getFixedNodes())],
-            "fingerprints": self._fingerprints(),
             "built": self._built,
         }
 

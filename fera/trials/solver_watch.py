@@ -46,7 +46,7 @@ class SolverWatch:
         for name, hook in hooks.items() if ops else ():
             self.wrap(name, hook)
         for name in PARTS if ops else ():
-            self._watch_building(name)
+            self.wrap(name, functools.partial(self._build, name))
 
     def wrap(self, name: str, hook: Callable[..., Any]) -> None:
         """The hook is called with the command and its arguments."""
@@ -63,17 +63,11 @@ class SolverWatch:
                 self.ops.logFile(os.devnull)
         self.failure, self._built_on_failure, self._logging = "", False, False
 
-    def _watch_building(self, name: str) -> None:
-        command = getattr(self.ops, name)
-
-        @functools.wraps(command)
-        def build(*arguments: Any) -> Any:
-            answer, self.has_built = command(*arguments), True
-            if self.after_building:
-                self.after_building(name, arguments)
-            return answer
-
-        setattr(self.ops, name, build)
+    def _build(self, name: str, command: Any, *arguments: Any) -> Any:
+        answer, self.has_built = command(*arguments), True
+        if self.after_building:
+            self.after_building(name, arguments)
+        return answer
 
     def _analyze(self, command: Any, *arguments: Any) -> Any:
         if self.skips_analysis:

@@ -55,6 +55,22 @@ def test_a_unit_that_cannot_be_right_is_refused(more, cause):
         study(responses={"gap": "R - S[1]"}, **more)
 
 
+@pytest.mark.parametrize(("response", "source"), [("abs(R)", "R"), ("max(abs(S))", "S"), ("S[2]", "S")])
+def test_a_limit_in_another_unit_than_its_source_draws_a_warning(response, source):
+    def warnings(unit):
+        limits = {"g": {"response": response, "fails_above": 12, "unit": unit}}
+        asked = fera.Study(variables={**VARIABLES, "S": {**VARIABLES["S"], "unit": "kN"}}, limit_states=limits)
+        return fera.run(asked, method="lhs", samples=10, progress=False).warnings
+
+    assert not warnings("kN")
+    assert f"{source} is in kN, and nothing is converted" in warnings("N")[0]
+
+
+def test_the_members_of_a_list_may_have_units_of_their_own():
+    limits = {unit: {"response": f"S[{n}]", "fails_above": 9, "unit": unit} for n, unit in enumerate(("m", "kN"), 1)}
+    assert not study(limit_states=limits).doubts
+
+
 @pytest.mark.parametrize(("formula", "name"), [("-S[1] + R", "-S[1] + R"), ("R - S[1]", "(R - S[1])")])
 def test_a_limit_state_that_is_only_a_formula_gets_its_plots(formula, name):
     result = fera.run(study(limit_states={"g": {"response": formula, "fails_below": 0, "unit": "kN"}}), progress=False)

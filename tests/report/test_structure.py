@@ -91,6 +91,8 @@ def test_a_script_is_drawn_at_its_peak_with_what_each_variable_reaches(tmp_path,
     assert "Likeliest failure of stretch" in text
     assert re.search(r"Not in any member: P \d+%", text)
     assert page(fera.load_result(tmp_path / "out")) == text
+    untraced = replace(structure, reach={**structure.reach, "k2": Reach(materials=(2, 3))})
+    assert re.search(r"could not be traced: k2 \d+%", page(replace(result, _structure=untraced)))
 
 
 def test_a_field_is_followed_into_a_meshed_block(tmp_path):
