@@ -17,6 +17,7 @@ class IdleVariables:
 
     def __init__(self, space: Space) -> None:
         self._space = space
+        self.is_confirmed = False
         self._changed: dict[int, bool] = {}
         self._together: list[tuple[Floats, Shaking | None, Trial]] = []
 
@@ -42,13 +43,19 @@ class IdleVariables:
         return bool(self._together)
 
     def confirm(self, run: Run, budget: int) -> None:
-        """A variable may matter only along with others. So put it back to its mean where it went highest and lowest."""
+        """A variable may matter only along with others, as a strength does only under a large load.
+
+        So put it back to its mean where it went highest and lowest, and where the outputs were least usual.
+        """
         if not self._together:
             return
-        points = np.array([x for x, _, _ in self._together])
+        self.is_confirmed = True
+        points, least_usual = np.array([x for x, _, _ in self._together]), self._least_usual()
         for name in self.names:
             columns = self._space.groups[name]
-            ends = [points[:, columns].max(axis=1).argmax(), points[:, columns].min(axis=1).argmin()]
+            ends = sorted(
+                {points[:, columns].max(axis=1).argmax(), points[:, columns].min(axis=1).argmin(), least_usual}
+            )
             x = points[ends]
             x[:, columns] = self._space.means[columns]
             budget -= len(x)
@@ -56,3 +63,9 @@ class IdleVariables:
             after = run(x, [shaking for _, shaking, _ in before]) if budget >= 0 else []
             if [trial.outcome.outputs for trial in after] != [trial.outcome.outputs for _, _, trial in before]:
                 self._changed[columns[0]] = True
+
+    def _least_usual(self) -> np.intp:
+        outputs = np.array([np.hstack(list(trial.outcome.outputs.values())) for _, _, trial in self._together])
+        away = np.abs(outputs - np.median(outputs, axis=0))
+        usual = away.mean(axis=0)
+        return (away / np.where(usual > 0, usual, 1)).max(axis=1).argmax()

@@ -23,7 +23,8 @@ def warnings_of(study: Study, model: RunningModel | None, table: TrialTable, idl
         if study.space.size > 1 and study.space.groups.keys() <= set(names) and not idle.moved_together:
             yield "no output changes while the variables move one at a time; auto also moves them together"
         else:
-            yield f"no output of the model changes with {', '.join(names)}"
+            is_certain = idle.is_confirmed or study.space.size == 1 or set(names) <= set(model.inputs.unread)
+            yield f"no output of the model changes with {', '.join(names)}{'' if is_certain else ', moved alone'}"
     yield from model.warnings
     if model.mentions("nodeEigenvector") and (names := [n for n in model.cache.outputs if _flips_sign(n, table)]):
         yield (

@@ -106,6 +106,16 @@ def test_a_variable_is_called_idle_only_if_it_is_so_along_with_the_others():
     assert "one at a time" in warning
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_strength_that_matters_only_beyond_yield_is_not_called_idle(seed):
+    def sag(load, strength):
+        return load + 9 * max(load - 3.3 - 0.1 * max(strength, -1), 0)
+
+    limits, variables = {"g": fera.LimitState("sag", fails_above=4.5)}, ("load", "strength")
+    assert not run(sag, limits, variables, seed=seed).warnings
+    assert run(sag, limits, variables, method="mdrm").warnings[0].endswith("with strength, moved alone")
+
+
 def test_a_variable_that_barely_matters_gets_only_the_ends_of_its_cut():
     result = run(lambda a, b, c: {"y": 5 + a + 0.01 * b + 0.02 * c, "z": c}, variables="abc")
     table = result.trial_table

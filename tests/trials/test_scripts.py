@@ -169,7 +169,7 @@ def test_a_script_that_cannot_take_the_variables_is_refused(run, script, message
 
 def test_a_variable_that_changes_no_output_gets_a_warning(run):
     script, variables = "a = 1\nb = 1\nc = 1\nprint(c)\ny = a", dict.fromkeys("abc", STANDARD)
-    assert run(script, variables).warnings == ("no output of the model changes with b, c",)
+    assert run(script, variables).warnings == ("no output of the model changes with b, c, moved alone",)
     assert run(script, variables, "mc", samples=5).warnings == ("no output of the model changes with b",)
 
 
