@@ -64,8 +64,8 @@ class IdleVariables:
             if [trial.outcome.outputs for trial in after] != [trial.outcome.outputs for _, _, trial in before]:
                 self._changed[columns[0]] = True
 
-    def _least_usual(self) -> np.intp:
+    def _least_usual(self) -> int:
         outputs = np.array([np.hstack(list(trial.outcome.outputs.values())) for _, _, trial in self._together])
         away = np.abs(outputs - np.median(outputs, axis=0))
         usual = away.mean(axis=0)
-        return (away / np.where(usual > 0, usual, 1)).max(axis=1).argmax()
+        return int((away / np.where(usual > 0, usual, 1)).max(axis=1).argmax())

@@ -158,7 +158,7 @@ def other_units(
 ) -> Iterator[tuple[str, str, bool]]:
     """The key and the cause of each clash. One with what a response is taken from, as a list, is not certain."""
     known = {name: unit for name, v in variables.items() if (unit := getattr(v, "unit", None))} | dict(units)
-    for name, state in states.items():
+    for name, state in sorted(states.items(), key=lambda item: len(sharing_a_unit(item[1].response or ""))):
         if state.unit and state.response:
             forms = sharing_a_unit(state.response)
             source = next(filter(known.__contains__, forms), forms[0])

@@ -12,8 +12,8 @@ from fera.trials.orders import Orders
 from fera.trials.references import BLOCKS, FIBRES, SECTION, fibre_reference, references
 from fera.trials.solver_watch import SolverWatch
 
-# So many nodes are looked at after each step, and all of them when those have moved further by this factor.
-_WATCHED, _FURTHER = 40, 1.02
+# So many nodes are looked at after each step, and all of them when those have moved further than before.
+_WATCHED = 40
 
 Command = tuple[str, Sequence[Any]]
 
@@ -62,14 +62,14 @@ class Sketch:
                 self._data = {"fingerprints": self._fingerprints()}
                 raise RehearsalOver
 
-    def _step(self, further: float = _FURTHER) -> None:
+    def _step(self) -> None:
         ops = self._ops
         try:
             if not self._watched:
                 nodes = ops.getNodeTags()
                 self._watched = nodes[:: -(len(nodes) // _WATCHED + 1)]
             moved = max(math.hypot(*ops.nodeDisp(node)[: len(ops.nodeCoord(node))]) for node in self._watched)
-            if not self._moves or further * self._furthest < moved < math.inf:
+            if not self._moves or self._furthest < moved < math.inf:
                 self._furthest, self._moves = moved, {node: ops.nodeDisp(node) for node in ops.getNodeTags()}
         except Exception:  # a node has been removed
             self._watched = []
@@ -77,8 +77,6 @@ class Sketch:
     def _wiped(self) -> None:
         with contextlib.suppress(Exception):  # a drawing is never worth a failure
             if not self._limit and self._ops.getEleTags() and (self._moves or not self._keeps_analysed):
-                if self._moves:
-                    self._step(further=1.0)
                 self._data, self._keeps_analysed = self._whole(), bool(self._moves)
         self._forget()
 

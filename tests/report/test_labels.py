@@ -69,6 +69,8 @@ def test_a_limit_in_another_unit_than_its_source_draws_a_warning(response, sourc
 def test_the_members_of_a_list_may_have_units_of_their_own():
     limits = {unit: {"response": f"S[{n}]", "fails_above": 9, "unit": unit} for n, unit in enumerate(("m", "kN"), 1)}
     assert not study(limit_states=limits).doubts
+    (doubt,) = study(limit_states={"size": {"response": "abs(S[1])", "fails_above": 9, "unit": "mm"}, **limits}).doubts
+    assert "size.unit: S[1] is in m," in doubt
 
 
 @pytest.mark.parametrize(("formula", "name"), [("-S[1] + R", "-S[1] + R"), ("R - S[1]", "(R - S[1])")])

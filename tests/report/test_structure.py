@@ -30,7 +30,7 @@ uniaxialMaterial("Elastic", 2, k2 / 2)
 uniaxialMaterial("Parallel", 3, 2, 2)
 element("Truss", 11, 1, 2, 1.0, 1)
 element("Truss", 12, 2, 3, 1.0, 3)
-timeSeries("Path", 1, "-dt", 1.0, "-values", 0.0, 0.5, 1.0, 0.1, 0.1)
+timeSeries("Path", 1, "-dt", 1.0, "-values", 0.0, 0.99, 1.0, 0.1, 0.1)
 pattern("Plain", 1, 1)
 load(3, P, 0.0)
 system("BandGeneral"); numberer("Plain"); constraints("Plain"); algorithm("Linear")
@@ -48,7 +48,7 @@ uniaxialMaterial Elastic 2 [expr $k2 / 2]
 uniaxialMaterial Parallel 3 2 2
 element truss 11 1 2 1.0 1
 element truss 12 2 3 1.0 3
-timeSeries Path 1 -dt 1.0 -values {0.0 0.5 1.0 0.1 0.1}
+timeSeries Path 1 -dt 1.0 -values {0.0 0.99 1.0 0.1 0.1}
 pattern Plain 1 1 {load 3 $P 0.0}
 system BandGeneral; numberer Plain; constraints Plain; algorithm Linear
 integrator LoadControl 1.0; analysis Static

@@ -33,3 +33,15 @@ def test_the_bar_fills_once_and_shows_the_estimate(kind, bar, tmp_path):
     shown = float(re.search(r"g pf (\S+)", texts[-1])[1])
     assert shown == pytest.approx(0.067 if kind == "cases" else 0.159, rel=0.4)
     assert kind == "compare" or f"{result.trials.total:,} trials" in texts[-1]
+
+
+@pytest.mark.parametrize(("method", "label"), [("auto", "g pf 0."), ("mc", "g pf under motion 2 0.")])
+def test_under_a_suite_the_bar_says_whose_estimate_it_shows(method, label, bar):
+    study = fera.Study(
+        model=lambda R, ground_motion: {"margin": R - ground_motion.acceleration[1]},
+        variables={"R": fera.Variable("normal", mean=2, std=0.5)},
+        ground_motions={"files": [fera.GroundMotion([0, peak, 0], 0.01, str(peak)) for peak in (1.5, 2.0)]},
+        limit_states={"g": fera.LimitState("margin", fails_below=0)},
+    )
+    fera.run(study, method=method, target_cov=0.2)
+    assert label in bar()[-1][1]

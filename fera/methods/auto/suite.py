@@ -74,7 +74,7 @@ def _checked(
         return suite.evaluate(suite.problem.space.to_physical(u[:, :-1]), slices(u, count).tolist())
 
     trials = Trials(screened, u, batch, evaluate, settings.max_trials)
-    searches = Searches(suite.motion(0), trials, settings.target_cov, np.random.default_rng(settings.seed), _BOUND)
+    searches = Searches(suite.problem, trials, settings.target_cov, np.random.default_rng(settings.seed), _BOUND)
     with threadpool_limits(1, "blas"):
         whole = beside(by_mdrm, searches.check(by_mdrm))
     sample, states = trials.made_for(Purpose.SAMPLE), dict(whole.limit_states)
