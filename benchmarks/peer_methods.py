@@ -5,9 +5,13 @@ sampling, when its own CoV is within 10%; active learning, when it says so. Impo
 budget, after FORM's trials. Subset simulation has OpenTURNS's default of 10,000 samples a level. Active learning is
 PC-Kriging with subset simulation, stopped by the bounds and the stability of beta together; all else is Pystra's
 default. Plain Kriging, which took more trials where both were tried, is used where PC-Kriging refuses the problem.
+With 20 variables one such run can compute for well over ten minutes, so it is given a limit, and is unresolved beyond.
 """
 
+import math
+import time
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from importlib.metadata import version
@@ -26,17 +30,29 @@ TARGET_COV = 0.1
 BUDGET = 3000
 BLOCK = 50
 LEVEL = 10_000
+LEARNING_SECONDS = 120  # of the processor, unless a case has its own; four times what fera is held to
 
 Runs = Iterator[tuple[str, Run]]
 Peer = Callable[[Case, Sequence[int]], Runs]
+
+
+class OutOfTime(BaseException):
+    """Pystra would take an ordinary exception for a fault of the model."""
+
+
+class Stopped(Run):
+    """A run that was out of time."""
 
 
 @dataclass
 class BlackBox:
     case: Case
     calls: int = 0
+    deadline: float = math.inf
 
     def __call__(self, u: Any) -> Floats:
+        if time.process_time() > self.deadline:
+            raise OutOfTime
         self.calls += len(u)
         return self.case.margin(self.case.study.space.to_physical(np.array(u)))
 
@@ -59,6 +75,8 @@ def scores(title: str, cases: Sequence[Case], peers: Sequence[Peer], *seeds: Seq
         by_method.setdefault(method, []).append(run)
     for method, runs in by_method.items():
         yield from score(f"{method}, {title}", runs)
+        if stopped := Counter(run.case.name for run in runs if isinstance(run, Stopped)):
+            yield Row("those out of time", ", ".join(f"`{name}` {count}" for name, count in stopped.items()))
 
 
 def _quietly(peer: Peer, case: Case, seeds: Sequence[int]) -> list[tuple[str, Run]]:
@@ -144,12 +162,16 @@ def pystra_learning(case: Case, seeds: Sequence[int]) -> Runs:
     stopping = AllCriteria(criteria=(BetaBounds(consecutive=2), BetaStability(consecutive=2)))
     parts = {"estimator": SubsetSimulationEstimator(), "stopping_criterion": stopping}
     for seed in seeds:
+        deadline = time.process_time() + getattr(case, "learning_seconds", LEARNING_SECONDS)
         for surrogate in ("pc_kriging", "kriging"):
-            problem = _pystra_problem(box := BlackBox(case))
+            problem = _pystra_problem(box := BlackBox(case, deadline=deadline))
             try:
                 own = pystra.ActiveLearning(*problem, surrogate=surrogate, **parts, rng=seed).run()
             except (pystra.errors.AnalysisError, ValueError, np.linalg.LinAlgError):
                 run = box.run()
+            except OutOfTime:
+                run = Stopped(case, box.calls, None, None, False)
+                break
             else:
                 run = box.sampled(own.failure_probability, own.sampling_cov, own.converged)
                 break

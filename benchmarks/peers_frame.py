@@ -16,6 +16,7 @@ SEEDS = 2  # of the slow methods; subset simulation takes 50,000 trials
 
 class Frame:
     name, pf, limit = "frame", TRUTH, LIMIT
+    learning_seconds = 900
     step = 1e-3  # for gradients, well above the solver's tolerance
 
     @cached_property
