@@ -24,7 +24,7 @@ _MDRM_ALONE = "M-DRM alone, approximate"
 def _sources(result: Result, name: str) -> Iterator[tuple[str, ResponseResult, str]]:
     """A response as each method saw it, with a label and a colour."""
     own = result.responses[name]
-    if own.estimates:
+    if own.estimates or (result.method == "auto" and result.fragility):
         yield "checked by trials" if own.status == "converged" else "from trials", replace(own, maxent=None), COLOURS[0]
     else:
         yield ("M-DRM" if own.maxent else result.method_title), own, COLOURS[0]

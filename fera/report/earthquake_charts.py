@@ -35,12 +35,14 @@ def fragility(result: Result, name: str) -> Chart | None:
     x = np.linspace(0.01, 1.25, 160) * max([*intensities, *medians])
     for (limit, curve), colour in zip(found.curves.items(), cycle(COLOURS)):
         if known := [(at, pf) for at, pf in zip(intensities, curve.pf, strict=True) if pf is not None]:
-            series.append(Series("points", [at for at, _ in known], [pf for _, pf in known], limit, colour))
+            label = limit if curve.median else f"{limit}, no curve"
+            series.append(Series("points", [at for at, _ in known], [pf for _, pf in known], label, colour))
         if curve.median and curve.dispersion:
             series.append(
                 Series("line", x.tolist(), ndtr(np.log(x / curve.median) / curve.dispersion).tolist(), colour=colour)
             )
-    status = least_trusted(curve.status or "approximate" for curve in found.curves.values())
+    drawn = [curve for curve in found.curves.values() if curve.median] or found.curves.values()
+    status = least_trusted(curve.status or "approximate" for curve in drawn)
     return (
         Chart("Fragility, with lognormal fits", _AXES[found.measure], "pf", series, status=status) if series else None
     )

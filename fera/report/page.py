@@ -84,7 +84,9 @@ def _figures(result: Result, kinds: Sequence[str]) -> Iterator[tuple[str, str, s
         # A list's members would crowd out all else.
         crowded = kind in OF_RESPONSES and not all(map(is_member, result.responses))
         for _, chart in islice(charts_of(result, kind, members=not crowded), _MOST_CHARTS):
-            yield chart.title, svg.draw(chart), chart.status
+            # From the few draws at one of several intensities, a density is mere noise.
+            if not (kind == "density" and result.fragility and chart.status == "unresolved"):
+                yield chart.title, svg.draw(chart), chart.status
 
 
 def _answers(result: Result) -> Iterator[_Answer]:
@@ -164,9 +166,10 @@ def _criterion(study: Mapping[str, Any], name: str, has_members: bool) -> str:
 
 
 def _inputs(study: Mapping[str, Any]) -> Iterator[Table]:
-    def shown(value: Any) -> str:
+    def shown(value: Any, nested: bool = True) -> str:
         if isinstance(value, Mapping):
-            return ", ".join(f"{key} = {shown(item)}" for key, item in value.items() if item not in (None, {}))
+            pairs = ", ".join(f"{key} = {shown(item)}" for key, item in value.items() if item not in (None, {}))
+            return f"{{ {pairs} }}" if nested else pairs
         if isinstance(value, tuple):
             return f"[{'; '.join(map(shown, value[:50]))}{'; ...' * (len(value) > 50)}]"
         return (
@@ -179,6 +182,6 @@ def _inputs(study: Mapping[str, Any]) -> Iterator[Table]:
 
     for section, heading in (("variables", "variable"), ("responses", "response"), ("limit_states", "limit state")):
         if entries := study.get(section):
-            yield Table([heading, "as given"], [[name, shown(value)] for name, value in entries.items()])
+            yield Table([heading, "as given"], [[name, shown(value, nested=False)] for name, value in entries.items()])
     others = ("model", "units", "correlations", "ground_motions", "hazard", "design", "analysis")
-    yield Table(["setting", "as run"], [[name, shown(study[name])] for name in others if study.get(name)])
+    yield Table(["setting", "as run"], [[name, shown(study[name], nested=False)] for name in others if study.get(name)])

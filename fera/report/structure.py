@@ -107,7 +107,7 @@ def _labels(structure: Structure, view: View) -> Iterator[tuple[str, int]]:
     for name, share in list(view.shares.items())[:_LABELS]:
         reach = structure.reach.get(name)
         places = np.flatnonzero(np.isin(structure.tags, reach.elements if reach else ()))
-        if 0 < len(places) <= max(len(structure.tags) / 3, 1):
+        if round(share, 2) and 0 < len(places) <= max(len(structure.tags) / 3, 1):
             yield f"{name} {share:.0%}", int(places[len(places) // 2])
 
 

@@ -95,3 +95,20 @@ def test_each_figure_is_marked_by_how_it_was_obtained(method, mark):
     assert marks["What drives the variance of gap"] == marks["Cut functions of gap"] == "approximate"
     assert all(marks.values())
     assert re.search(r"gap varies with [^(]*\(approximate\)", summary(result))
+
+
+def test_a_limit_state_without_a_curve_does_not_mark_the_curves_of_the_others():
+    limits = {name: {"response": "u", "fails_above": limit} for name, limit in (("near", 3), ("remote", 3000))}
+    asked = fera.Study(
+        model=lambda k, ground_motion: {"u": 10 * ground_motion.pga_g / k},
+        variables={"k": fera.Variable("lognormal", mean=1, cov=0.2)},
+        ground_motions={"files": [fera.GroundMotion([0, 1, 0], 0.01, "pulse")], "pga": [0.2, 0.3, 0.4]},
+        limit_states=limits,
+    )
+    result = fera.run(asked, progress=False)
+    ((_, chart),) = charts_of(result, "fragility")
+    assert chart.status == "converged"
+    assert [series.label for series in chart.series if series.label] == ["near", "remote, no curve"]
+    assert result.responses["u"].status == "unresolved"
+    assert "Density of u" not in page(result)
+    assert "Chance that u is above" in page(result)

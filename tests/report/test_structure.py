@@ -91,6 +91,9 @@ def test_a_script_is_drawn_at_its_peak_with_what_each_variable_reaches(tmp_path,
     assert "Likeliest failure of stretch" in text
     assert re.search(r"Not in any member: P \d+%", text)
     assert page(fera.load_result(tmp_path / "out")) == text
+    slight = replace(failure, shares={"P": 0.98, "k2": 0.02})
+    assert '#b71c1c" stroke-width' in text
+    assert '#b71c1c" stroke-width' not in page(replace(result, _structure=replace(structure, views=(mean, slight))))
     untraced = replace(structure, reach={**structure.reach, "k2": Reach(materials=(2, 3))})
     assert re.search(r"could not be traced: k2 \d+%", page(replace(result, _structure=untraced)))
 
