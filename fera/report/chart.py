@@ -36,6 +36,7 @@ class Chart:
     series: Sequence[Series]
     log_x: bool = False
     log_y: bool = False
+    from_zero: bool = False
     names: Sequence[str] = ()
     status: Status | None = None
 

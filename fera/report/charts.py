@@ -68,12 +68,10 @@ def density(result: Result, name: str) -> Chart | None:
             wide = np.diff(x) > 0
             heights = -np.diff(p)[wide] / np.diff(x)[wide]
             edges = np.column_stack([x[:-1][wide], x[1:][wide]]).ravel()
-            # Its ends go down to zero, as a histogram's do.
-            outline = [*edges[:1], *edges, *edges[-1:]], [0.0, *np.repeat(heights, 2), 0.0]
-            series.append(Series("line", *outline, label, colour))
+            series.append(Series("line", edges.tolist(), np.repeat(heights, 2).tolist(), label, colour))
     series = [one for one in series if one.x]
     across, status = with_unit(result.study, name), result.responses[name].status
-    return Chart(f"Density of {name}", across, "density", series, status=status) if series else None
+    return Chart(f"Density of {name}", across, "density", series, from_zero=True, status=status) if series else None
 
 
 def exceedance(result: Result, name: str) -> Chart | None:

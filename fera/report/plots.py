@@ -34,6 +34,8 @@ def draw_on(ax: "Axes", chart: Chart) -> "Axes":
     handles = {series.label: _draw_series(ax, series) for series in chart.series}
     ax.set(title=_literal(chart.title), xlabel=_literal(chart.x_label), ylabel=_literal(chart.y_label))
     ax.set(xscale="log" if chart.log_x else "linear", yscale="log" if chart.log_y else "linear")
+    if chart.from_zero:
+        ax.set_ylim(bottom=0)
     places, names = range(len(chart.names)), [_literal(name) for name in chart.names]
     if chart.has_bars:
         ax.set_yticks(places, names)

@@ -97,7 +97,7 @@ def _legend(chart: Chart) -> tuple[list[str], float]:
 def draw(chart: Chart) -> str:
     legend, top = _legend(chart)
     xs = [value for series in chart.series for value in series.x]
-    ys = [value for series in chart.series for value in series.y]
+    ys = [value for series in chart.series for value in series.y] + [0.0] * chart.from_zero
     least = min(ys, default=0) / 100  # an interval that reaches far lower would squash the points
     ys += [end for series in chart.series for ends in series.ranges for end in ends or () if end > least]
     slanted = not chart.has_bars and any(len(name) > 3 for name in chart.names)

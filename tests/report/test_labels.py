@@ -29,6 +29,7 @@ def test_units_reach_the_summary_the_axes_and_the_page():
     assert re.search(r"^gap .* kN$", summary(result), re.M)
     assert re.search(r"^thin .* below 0 kN$", summary(result), re.M)
     assert {chart.x_label for _, chart in charts_of(result, "exceedance")} == {"gap, kN", "max(S), <t>"}
+    assert fera.plot(result, "density").get_ylim()[0] == 0
     assert "max(S) is above 9 &lt;t&gt;" in page(result)
     assert "<t>" not in page(result)
 
