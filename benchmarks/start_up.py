@@ -1,4 +1,4 @@
-"""Short commands against the release before the layers were drawn, which is taken from the repository's history."""
+"""Short commands against the last commit before the layers were drawn, taken from the repository's history."""
 
 import compileall
 import resource
@@ -8,12 +8,12 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
+from statistics import median
 
 from benchmarks.measure import ROOT, Row
 
-EARLIER = "aee331a"
-ROUNDS = 9
-NOISE = 1.05  # the same code differs from itself by so much
+EARLIER = "a0bbc8f"
+ROUNDS = 15
 BEAM = "models/concrete_beam/capacity.toml"
 COMMANDS = {
     "`--help`": ["--help"],
@@ -41,6 +41,7 @@ def rows() -> Iterator[Row]:
             compileall.compile_dir(folder / "fera", quiet=1)
         for title, arguments in COMMANDS.items():
             rounds = [[processor_seconds(folder, arguments) for folder in folders] for _ in range(ROUNDS)]
-            now, earlier = map(min, zip(*rounds, strict=True))
-            measured = f"{now / earlier:.2f} times ({now:.2f} s, {earlier:.2f} s)"
-            yield Row(f"{title}, processor time against {EARLIER}", measured, "no slower", now <= NOISE * earlier)
+            now, earlier = map(median, zip(*rounds, strict=True))
+            ratio = median(ours / theirs for ours, theirs in rounds)  # by pairs, as the machine's speed drifts
+            measured = f"{ratio:.2f} times ({now:.2f} s, {earlier:.2f} s)"
+            yield Row(f"{title}, processor time against {EARLIER}", measured, "at most 1", ratio <= 1)

@@ -40,6 +40,7 @@ def test_the_method_on_the_architecture_page_needs_only_its_own_file(tmp_path, w
 @pytest.mark.parametrize("name", METHODS)
 def test_a_method_goes_by_its_modules_name(name):
     assert method_named(name).name == name
+    assert name in subprocess.check_output([sys.executable, "-m", "fera", "run", "--help"], text=True)
 
 
 @pytest.mark.parametrize(
@@ -47,6 +48,7 @@ def test_a_method_goes_by_its_modules_name(name):
     [
         ("fera.trials.worker, fera.trials.models.function, fera.trials.models.script", {"numpy", "scipy", "joblib"}),
         ("fera.cli.check, fera.methods.auto", {"pandas", "matplotlib", "scipy.stats", "scipy.linalg", "openseespy"}),
+        ("fera.cli.run", {"pandas", "matplotlib", "scipy.stats", "scipy.optimize", "openseespy"}),
     ],
 )
 def test_heavy_libraries_are_imported_lazily(module, heavy):

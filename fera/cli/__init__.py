@@ -1,5 +1,6 @@
 """The `fera` command."""
 
+import atexit
 import gc
 import io
 import os
@@ -10,7 +11,6 @@ from types import ModuleType
 
 from fera.cli.arguments import build_parser
 from fera.errors import FeraError
-from fera.inputs.text import printable
 
 BAD_INPUT = 2
 INTERRUPTED = 130
@@ -26,8 +26,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         status: int = (_imported_for_good if argv is None else import_module)(module).execute(arguments)
         sys.stdout.flush()
     except FeraError as error:
-        print(printable(f"fera: error: {error}"), file=sys.stderr)
-        return BAD_INPUT
+        return _refuse(error)
     except KeyboardInterrupt:
         print("\nfera: interrupted; finished trials are kept, and the same command resumes", file=sys.stderr)
         return INTERRUPTED
@@ -35,13 +34,20 @@ def main(argv: Sequence[str] | None = None) -> int:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
     except OSError as error:  # such as a full disk under the scratch folders
-        print(printable(f"fera: error: {error}"), file=sys.stderr)
-        return BAD_INPUT
+        return _refuse(error)
     return status
 
 
+def _refuse(error: Exception) -> int:
+    from fera.inputs.text import printable
+
+    print(printable(f"fera: error: {error}"), file=sys.stderr)
+    return BAD_INPUT
+
+
 def _imported_for_good(module: str) -> ModuleType:
-    """For a process that is only this command. Searching the libraries for garbage costs a fifth of a short run."""
+    """For a process that is only this command. Searching the libraries for garbage, also at exit, slows it."""
+    atexit.register(gc.freeze)
     gc.disable()
     try:
         return import_module(module)

@@ -5,8 +5,7 @@ import textwrap
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
 
-from fera.cli.common import load_study, warn
-from fera.cli.run import ANALYSIS_FLAGS
+from fera.cli.common import ANALYSIS_FLAGS, load_study, warn
 from fera.inputs.text import printable
 from fera.methods.common.problem import Batch, Limit, System
 from fera.report.decisions import fit_table

@@ -2,7 +2,8 @@
 
 from argparse import Namespace
 
-from fera.cli.common import load_study, show
+from fera.cli.answer import show
+from fera.cli.common import load_study
 from fera.running.api import compare
 
 

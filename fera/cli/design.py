@@ -2,8 +2,8 @@
 
 from argparse import Namespace
 
-from fera.cli.common import load_study, show
-from fera.cli.run import ANALYSIS_FLAGS
+from fera.cli.answer import show
+from fera.cli.common import ANALYSIS_FLAGS, load_study
 from fera.running.api import design
 
 

@@ -3,15 +3,14 @@
 import json
 from argparse import Namespace
 
-from fera.cli.common import UNRESOLVED, load_study, show
+from fera.cli.answer import UNRESOLVED, show
+from fera.cli.common import ANALYSIS_FLAGS, load_study
 from fera.inputs.text import printable
 from fera.report.text import Table, duration
 from fera.running.api import output_folder, run
 from fera.running.replay import Replay
 from fera.study import Study
 from fera.trials.orders import ORDERS
-
-ANALYSIS_FLAGS = ("method", "samples", "target_cov", "max_trials")
 
 
 def execute(arguments: Namespace) -> int:

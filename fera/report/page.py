@@ -57,7 +57,7 @@ class _Answer:
 def page(result: Result) -> str:
     import jinja2
 
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True, optimized=False)
     template = environment.from_string(files(__package__).joinpath("page.html").read_text("utf-8"))
     sections = {title: list(_figures(result, kinds)) for title, kinds in _SECTIONS.items()}
     if result.fragility:  # these sections show the first intensity alone

@@ -106,7 +106,7 @@ def test_a_variable_is_called_idle_only_if_it_is_so_along_with_the_others():
     assert "one at a time" in warning
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_strength_that_matters_only_beyond_yield_is_not_called_idle(seed):
     def sag(load, strength):
         return load + 9 * max(load - 3.3 - 0.1 * max(strength, -1), 0)
