@@ -1,11 +1,11 @@
 """Short commands against the last commit before the layers were drawn, taken from the repository's history."""
 
 import compileall
-import resource
 import shutil
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from statistics import median
@@ -24,10 +24,10 @@ COMMANDS = {
 }
 
 
-def processor_seconds(folder: Path, arguments: list[str]) -> float:
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+def seconds(folder: Path, arguments: list[str]) -> float:
+    start = time.perf_counter()
     subprocess.run([sys.executable, "-m", "fera", *arguments], cwd=folder, capture_output=True, check=True)
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    return time.perf_counter() - start
 
 
 def rows() -> Iterator[Row]:
@@ -40,8 +40,8 @@ def rows() -> Iterator[Row]:
         for folder in folders:
             compileall.compile_dir(folder / "fera", quiet=1)
         for title, arguments in COMMANDS.items():
-            rounds = [[processor_seconds(folder, arguments) for folder in folders] for _ in range(ROUNDS)]
+            rounds = [[seconds(folder, arguments) for folder in folders] for _ in range(ROUNDS)]
             now, earlier = map(median, zip(*rounds, strict=True))
             ratio = median(ours / theirs for ours, theirs in rounds)  # by pairs, as the machine's speed drifts
             measured = f"{ratio:.2f} times ({now:.2f} s, {earlier:.2f} s)"
-            yield Row(f"{title}, processor time against {EARLIER}", measured, "at most 1", ratio <= 1)
+            yield Row(f"{title}, whole command, against {EARLIER}", measured, "at most 1", ratio <= 1)

@@ -46,7 +46,10 @@ def _refuse(error: Exception) -> int:
 
 
 def _imported_for_good(module: str) -> ModuleType:
-    """For a process that is only this command. Searching the libraries for garbage, also at exit, slows it."""
+    """For a process that is only this command, which can spare itself two costs of loading NumPy and SciPy."""
+    # Their idle threads would spin for a tenth of a second each. This lets them sleep after 2**16 cycles.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "16")
+    # Their objects are never garbage, so the collector need not search them, now or at exit.
     atexit.register(gc.freeze)
     gc.disable()
     try:

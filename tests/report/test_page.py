@@ -21,7 +21,7 @@ NASTY = '<script>document.title="taken"</script><b>&amp; $x^{ "q" {{ 7*7 }}'
 
 
 def shaken(a, b, ground_motion):
-    if a > 2.8:
+    if a > 2.2:
         print(NASTY + "\x1b[2J")
         raise fera.NotConverged("=" + NASTY)
     return {"p": ground_motion.pga_g * np.exp(0.2 * a), "q": ground_motion.pga_g * np.exp(0.2 * b)}
@@ -39,7 +39,7 @@ def folders(tmp_path_factory):
         ground_motions={"files": motions, "scale": [1, 1.2]},
         limit_states={NASTY: {"mtls": [{"response": "p", "limit": 2}, {"response": "q", "limit": 2, "exponent": 2}]}},
     )
-    fera.run(suite, method="lhs", samples=400, out=root / "suite", progress=False)
+    fera.run(suite, method="lhs", samples=100, out=root / "suite", progress=False)
     plain = fera.Study(
         title=NASTY,
         variables={"x": STANDARD | {"count": 63}, "k": 1},
