@@ -3,16 +3,18 @@
 Gradients are forward differences, the cheapest. FORM counts as converged whenever it reports a design point;
 sampling, when its own CoV is within 10%; active learning, when it says so. Importance sampling has fera's default
 budget, after FORM's trials. Subset simulation has OpenTURNS's default of 10,000 samples a level. Active learning is
-PC-Kriging with subset simulation, stopped by the bounds and the stability of beta together; all else is Pystra's
-default. Plain Kriging, which took more trials where both were tried, is used where PC-Kriging refuses the problem.
-With 20 variables one such run can compute for well over ten minutes, so it is given a limit, and is unresolved beyond.
+PC-Kriging with subset simulation, stopped by the bounds and the stability of beta together. Its last estimate is
+repeated more often than by default, which costs no trials; all else is Pystra's default. It gives no interval, since
+its CoV leaves out the surrogate's error. Where it refuses the problem, its trend loses the interactions, as its
+message advises; the last resort is plain Kriging, which took more trials where both were tried. With 20 variables one
+run can compute for well over ten minutes, so it is given a limit, and is unresolved beyond.
 """
 
-import math
-import time
+import signal
 import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from importlib.metadata import version
 from typing import Any
@@ -30,7 +32,9 @@ TARGET_COV = 0.1
 BUDGET = 3000
 BLOCK = 50
 LEVEL = 10_000
+REPLICATIONS = 16  # Pystra's 4 leave a CoV over 10% at pf 4e-5, so that a right answer would count as unresolved
 LEARNING_SECONDS = 120  # of the processor, unless a case has its own; four times what fera is held to
+SURROGATES = (("pc_kriging", {}), ("pc_kriging", {"max_interaction": 1}), ("kriging", {}))
 
 Runs = Iterator[tuple[str, Run]]
 Peer = Callable[[Case, Sequence[int]], Runs]
@@ -48,11 +52,8 @@ class Stopped(Run):
 class BlackBox:
     case: Case
     calls: int = 0
-    deadline: float = math.inf
 
     def __call__(self, u: Any) -> Floats:
-        if time.process_time() > self.deadline:
-            raise OutOfTime
         self.calls += len(u)
         return self.case.margin(self.case.study.space.to_physical(np.array(u)))
 
@@ -60,9 +61,9 @@ class BlackBox:
         """An answer without an interval, or none at all."""
         return Run(self.case, self.calls, pf, None, pf is not None)
 
-    def sampled(self, pf: float, cov: float, converged: bool = True) -> Run:
+    def sampled(self, pf: float, cov: float) -> Run:
         interval = (pf * (1 - 1.96 * cov), pf * (1 + 1.96 * cov)) if pf > 0 else None
-        return Run(self.case, self.calls, pf, interval, bool(converged and pf > 0 and 0 <= cov <= TARGET_COV))
+        return Run(self.case, self.calls, pf, interval, bool(pf > 0 and 0 <= cov <= TARGET_COV))
 
 
 def scores(title: str, cases: Sequence[Case], peers: Sequence[Peer], *seeds: Sequence[int]) -> Iterator[Row]:
@@ -160,22 +161,37 @@ def pystra_learning(case: Case, seeds: Sequence[int]) -> Runs:
     from pystra.active_learning import AllCriteria, BetaBounds, BetaStability, SubsetSimulationEstimator
 
     stopping = AllCriteria(criteria=(BetaBounds(consecutive=2), BetaStability(consecutive=2)))
-    parts = {"estimator": SubsetSimulationEstimator(), "stopping_criterion": stopping}
+    parts = {"estimator": SubsetSimulationEstimator(n_replications=REPLICATIONS), "stopping_criterion": stopping}
     for seed in seeds:
-        deadline = time.process_time() + getattr(case, "learning_seconds", LEARNING_SECONDS)
-        for surrogate in ("pc_kriging", "kriging"):
-            problem = _pystra_problem(box := BlackBox(case, deadline=deadline))
+        for surrogate, options in SURROGATES:
+            problem = _pystra_problem(box := BlackBox(case))
             try:
-                own = pystra.ActiveLearning(*problem, surrogate=surrogate, **parts, rng=seed).run()
-            except (pystra.errors.AnalysisError, ValueError, np.linalg.LinAlgError):
+                with _time_limit(getattr(case, "learning_seconds", LEARNING_SECONDS)):
+                    own = pystra.ActiveLearning(
+                        *problem, surrogate=surrogate, surrogate_kwargs=options, **parts, rng=seed
+                    ).run()
+            except (RuntimeError, ValueError, np.linalg.LinAlgError):
                 run = box.run()
             except OutOfTime:
                 run = Stopped(case, box.calls, None, None, False)
                 break
             else:
-                run = box.sampled(own.failure_probability, own.sampling_cov, own.converged)
+                run = Run(case, box.calls, own.failure_probability, None, own.converged)
                 break
         yield "Pystra active learning", run
+
+
+@contextmanager
+def _time_limit(seconds: float) -> Iterator[None]:
+    def stop(*_: object) -> None:
+        raise OutOfTime
+
+    signal.signal(signal.SIGPROF, stop)
+    signal.setitimer(signal.ITIMER_PROF, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
 
 
 def _pystra_problem(box: BlackBox) -> tuple[Any, Any]:

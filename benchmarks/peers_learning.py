@@ -6,9 +6,10 @@ from benchmarks.measure import Row
 from benchmarks.peer_methods import pystra_learning, scores
 from benchmarks.peers import SETS
 
-SEEDS = 3
+SEEDS = {"published": 2, "hard": 1, "trap": 1, "held-out": 5}
 
 
 def rows() -> Iterator[Row]:
     for title, cases in SETS.items():
-        yield from scores(f"{title} problems, {SEEDS} seeds", cases, [pystra_learning], *([s] for s in range(SEEDS)))
+        jobs = [[seed] for seed in range(SEEDS[title])]
+        yield from scores(f"{title} problems, {len(jobs) * len(cases)} runs", cases, [pystra_learning], *jobs)
