@@ -37,10 +37,11 @@ def test_the_method_on_the_architecture_page_needs_only_its_own_file(tmp_path, w
     assert "FOSM" in (tmp_path / "results/study/report.html").read_text("utf-8")
 
 
-@pytest.mark.parametrize("name", METHODS)
-def test_a_method_goes_by_its_modules_name(name):
-    assert method_named(name).name == name
-    assert name in subprocess.check_output([sys.executable, "-m", "fera", "run", "--help"], text=True)
+def test_each_method_goes_by_its_modules_name():
+    usage = subprocess.check_output([sys.executable, "-m", "fera", "run", "--help"], text=True)
+    for name in METHODS:
+        assert method_named(name).name == name
+        assert name in usage
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,11 @@ class Series:
     colour: str = COLOURS[0]
     ranges: Sequence[tuple[float, float] | None] = ()
 
+    @property
+    def layer(self) -> int:
+        """Higher is drawn on top. What is grey or dashed is there for comparison, and must not hide the answer."""
+        return 2 * (self.colour != GREY) + (self.kind != "dashed")
+
 
 @dataclass(frozen=True)
 class Chart:

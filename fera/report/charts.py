@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import Literal
 
 import numpy as np
 
@@ -18,21 +17,22 @@ from fera.result.findings import EXCEEDANCE_LEVELS, LimitStateResult, ResponseRe
 _LEAST_SHOWN = 1e-12
 _MOST_BARS = 12
 _MOST_DOTS = 2500
-_MDRM_ALONE = "M-DRM alone, approximate"
 
 
-def _sources(result: Result, name: str) -> Iterator[tuple[str, ResponseResult, str]]:
-    """A response as each method saw it, with a label and a colour."""
+def _sources(result: Result, name: str) -> Iterator[tuple[ResponseResult, Series]]:
+    """A response as each method saw it, with an empty series in that method's style."""
     own = result.responses[name]
     if own.estimates or (result.method == "auto" and result.fragility):
-        yield "checked by trials" if own.status == "converged" else "from trials", replace(own, maxent=None), COLOURS[0]
+        label = "checked by trials" if own.status == "converged" else "from trials"
+        yield replace(own, maxent=None), Series("line", (), label=label)
     else:
-        yield ("M-DRM" if own.maxent else result.method_title), own, COLOURS[0]
+        yield own, Series("line", (), label="M-DRM" if own.maxent else result.method_title)
     if "mc" in result.comparison and result.method != "mc":
-        yield "Monte Carlo", result.comparison["mc"].responses[name], COLOURS[1]
+        yield result.comparison["mc"].responses[name], Series("line", (), label="Monte Carlo", colour=COLOURS[1])
     if own.estimates and own.maxent:
         curve = tuple(zip(own.maxent.ppf(1 - EXCEEDANCE_LEVELS), EXCEEDANCE_LEVELS, strict=True))
-        yield _MDRM_ALONE, ResponseResult(maxent=own.maxent, exceedance=curve), COLOURS[3]
+        style = Series("dashed", (), label="M-DRM alone, approximate", colour=COLOURS[3])
+        yield ResponseResult(maxent=own.maxent, exceedance=curve), style
 
 
 def _limits_on(result: Result, response: str) -> dict[str, tuple[float, bool]]:
@@ -58,17 +58,17 @@ def _window(response: ResponseResult) -> tuple[float, float]:
 
 def density(result: Result, name: str) -> Chart | None:
     series, window = [], _window(result.responses[name])
-    for label, response, colour in _sources(result, name):
+    for response, style in _sources(result, name):
         if response.maxent:
             low, high = np.clip(response.maxent.ppf([2e-4, 1 - 2e-4]), *window)
             x = np.linspace(low, high, 160)
-            series.append(Series("line", x.tolist(), response.maxent.pdf(x).tolist(), label, colour))
+            series.append(replace(style, x=x.tolist(), y=response.maxent.pdf(x).tolist()))
         elif len(response.exceedance) > 2:
             x, p = np.transpose([point for point in response.exceedance if 1e-4 <= point[1] <= 1 - 1e-4])
             wide = np.diff(x) > 0
             heights = -np.diff(p)[wide] / np.diff(x)[wide]
             edges = np.column_stack([x[:-1][wide], x[1:][wide]]).ravel()
-            series.append(Series("line", edges.tolist(), np.repeat(heights, 2).tolist(), label, colour))
+            series.append(replace(style, x=edges.tolist(), y=np.repeat(heights, 2).tolist()))
     series = [one for one in series if one.x]
     across, status = with_unit(result.study, name), result.responses[name].status
     return Chart(f"Density of {name}", across, "density", series, from_zero=True, status=status) if series else None
@@ -79,12 +79,11 @@ def exceedance(result: Result, name: str) -> Chart | None:
     above = not limits or any(side for _, side in limits.values())
     low, high = _window(result.responses[name])
     series = []
-    for label, response, colour in _sources(result, name):
+    for response, style in _sources(result, name):
         points = [(x, p if above else 1 - p) for x, p in response.exceedance if low <= x <= high]
         points = [(x, p) for x, p in points if p < 0.999]
         if points:
-            kind: Literal["line", "dashed"] = "dashed" if label == _MDRM_ALONE else "line"
-            series.append(Series(kind, [x for x, _ in points], [p for _, p in points], label, colour))
+            series.append(replace(style, x=[x for x, _ in points], y=[p for _, p in points]))
     own = result.responses[name]
     for ends in zip(*own.exceedance_interval, strict=True) if own.estimates else ():
         points = [(x, p if above else 1 - p) for (x, _), p in zip(own.exceedance, ends, strict=True) if 0 < p < 1]
@@ -106,7 +105,7 @@ def _bars(title: str, shares: Mapping[str, float]) -> Chart | None:
     ranked = sorted(shares, key=lambda name: -shares[name])
     names, rest = ranked[:_MOST_BARS], [name for name in ranked[_MOST_BARS:] if shares[name]]
     values = [100 * shares[name] for name in names] + [100 * sum(shares[name] for name in rest)] * bool(rest)
-    labels = names + [f"{len(rest)} others"] * bool(rest)
+    labels = names + ([f"{len(rest)} others"] if len(rest) > 1 else rest)
     series = [Series("bars", values, range(len(values)))]
     return Chart(title, "share, %", "", series, names=labels, status="approximate") if names else None
 

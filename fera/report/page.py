@@ -97,8 +97,11 @@ def _answers(result: Result) -> Iterator[_Answer]:
             case = f"case {worst + 1} {case_name(result.cases[worst])}".strip()
             words = f"Of {len(states)} cases, the likeliest to fail is {case}. {_in_words(result, name, states[worst])}"
             passes = Counter(state.passes for state in states if state.lifetime_pf is not None)
-            remarks = [f"the return period is {_BESIDE[own]} the design life in {n}" for own, n in passes.items()]
-            yield _answer(result, name, states, words, [f"{text} of the cases" for text in remarks])
+            remarks = [
+                f"the return period is {_BESIDE[own]} the design life in {count} of the cases"
+                for own, count in passes.items()
+            ]
+            yield _answer(result, name, states, words, remarks)
     elif fragility := result.fragility:
         for name, curve in fragility.curves.items():
             at = f"{fragility.measure} {number(curve.median, 3)}{intensity_unit(fragility.measure)}"
@@ -110,8 +113,7 @@ def _answers(result: Result) -> Iterator[_Answer]:
             )
             if risk := result.risk.get(name):
                 words, remarks = f"{_risk_in_words(risk)} {answer.words}", list(risk_remarks(risk))
-                answer = replace(answer, words=words, remarks=remarks)
-            answer = replace(answer, target=verdict(risk)) if risk else answer
+                answer = replace(answer, words=words, remarks=remarks, target=verdict(risk))
             status = risk.status if risk else curve.status
             yield replace(answer, status=status, trust=_TRUST[status]) if status else answer
     else:

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 KINDS = tuple(MAKERS)
+_LINES = 2  # matplotlib's z-order for them
 
 
 def plot(result: Result, kind: str, name: str | None = None, ax: "Axes | None" = None) -> "Axes":
@@ -53,13 +54,14 @@ def draw_on(ax: "Axes", chart: Chart) -> "Axes":
 def _draw_series(ax: "Axes", series: Series) -> object:
     if series.kind == "bars":
         return ax.barh(series.y, series.x, color=series.colour)
+    height = _LINES + series.layer / 10
     if series.kind == "rule":
-        return ax.axvline(series.x[0], color=series.colour, linestyle="--")
+        return ax.axvline(series.x[0], color=series.colour, linestyle="--", zorder=height)
     for x, ends in zip(series.x, series.ranges, strict=False):
         if ends:
-            ax.plot([x, x], ends, color=series.colour)
+            ax.plot([x, x], ends, color=series.colour, zorder=height)
     style = {"line": "-", "dashed": "--", "points": "o", "dots": "."}[series.kind]
-    return ax.plot(series.x, series.y, style, color=series.colour)[0]
+    return ax.plot(series.x, series.y, style, color=series.colour, zorder=height)[0]
 
 
 def _literal(text: str) -> str:

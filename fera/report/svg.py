@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from html import escape
 
-from fera.report.chart import GREY, Chart, Series, shorten
+from fera.report.chart import Chart, Series, shorten
 
 _WIDTH, _HEIGHT = 460, 300
 _LETTER = 6.4  # the usual width of one, in pixels
@@ -115,8 +115,7 @@ def draw(chart: Chart) -> str:
     for value, label in y.ticks:
         parts += [f'<path d="M{left} {y(value)}H{x.end}" stroke="#e8e8e8"/>'] * (not chart.has_bars)
         parts.append(_text(left - 6, y(value) + 4, label, "end"))
-    # What is grey or dashed is there for comparison, and must not hide the answer.
-    for series in sorted(chart.series, key=lambda series: (series.colour != GREY, series.kind != "dashed")):
+    for series in sorted(chart.series, key=lambda series: series.layer):
         parts += _marks(series, x, y)
     parts.append(f'<path d="M{left} {top}V{bottom}H{x.end}" fill="none" stroke="#555"/>')
     parts.append(_text((left + x.end) / 2, _HEIGHT - 8, shorten(chart.x_label, 60)))

@@ -113,3 +113,21 @@ def test_a_limit_state_without_a_curve_does_not_mark_the_curves_of_the_others():
     assert result.responses["u"].status == "unresolved"
     assert "Density of u" not in page(result)
     assert "Chance that u is above" in page(result)
+
+
+@pytest.mark.parametrize("kind", ["density", "exceedance"])
+def test_the_unchecked_curve_is_dashed_and_lies_under_the_checked_one(kind):
+    result = fera.run(study(limit_states={"g": {"response": "R", "fails_below": 8}}), progress=False)
+    ((_, chart),) = charts_of(result, kind)
+    lines = dict(zip((series.label for series in chart.series), fera.plot(result, kind).lines, strict=False))
+    checked, alone = lines["checked by trials"], lines["M-DRM alone, approximate"]
+    assert (checked.get_linestyle(), alone.get_linestyle()) == ("-", "--")
+    assert alone.get_zorder() < checked.get_zorder()
+
+
+@pytest.mark.parametrize(("count", "last"), [(12, "x11"), (13, "x12"), (14, "2 others")])
+def test_only_several_small_shares_are_gathered_in_one_bar(count, last):
+    variables = {f"x{i}": {"distribution": "normal", "mean": 100, "std": 20 - i} for i in range(count)}
+    total = fera.Study(variables=variables, responses={"total": " + ".join(variables)})
+    ((_, chart),) = charts_of(fera.run(total, method="mdrm", progress=False), "sensitivity")
+    assert chart.names[-1] == last
