@@ -15,6 +15,7 @@ from benchmarks.measure import ROOT, Row, peak_megabytes, side_by_side
 
 FRAME = ROOT / "models/steel_frame/pushover.toml"
 FRAME_TRIALS = 1000
+ROUNDS = 9  # with three, the ratio wanders by more than the 15% that it is to detect
 
 
 def sample(study: fera.Study, samples: int, jobs: int = 2) -> None:
@@ -46,7 +47,7 @@ def idle_trials(samples: int) -> None:
 
 
 def rows() -> Iterator[Row]:
-    ours, bare = side_by_side(lambda: sample(fera.Study.load(FRAME), FRAME_TRIALS), bare_joblib)
+    ours, bare = side_by_side(lambda: sample(fera.Study.load(FRAME), FRAME_TRIALS), bare_joblib, rounds=ROUNDS)
     measured = f"{ours / bare:.2f} times ({ours:.1f} s, {bare:.1f} s)"
     yield Row("1,000 frame trials with the store, against bare joblib", measured, "at most 1.15", ours / bare <= 1.15)
     code = "from benchmarks.trial_overhead import idle_trials; idle_trials({})"
