@@ -114,6 +114,14 @@ def test_files_of_several_channels_run_as_printed(select, write, keys, columns):
         assert read == pytest.approx(values[motion.name][:, columns])
 
 
+def test_a_multiple_of_a_unit_is_taken_as_the_record_reader_takes_it(select, write):
+    for seed in range(3):
+        np.savetxt(write(f"records/{seed}.txt", ""), 1000 * noise(seed).acceleration / GRAVITY)
+    motions = as_printed(select(f'{KEYS}dt = 0.02\nunits = "0.001 g"\n{DESIGN}')).motions
+    for seed, motion in enumerate(motions):
+        assert motion.acceleration == pytest.approx(noise(seed).acceleration)
+
+
 def test_one_component_in_two_formats_is_no_pair(select):
     save("a.AT2", noise(0))
     np.savetxt("records/a.txt", noise(0).acceleration, "%.4f", header="dt = 0.02, units: m/s2")

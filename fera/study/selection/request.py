@@ -16,7 +16,7 @@ from fera.inputs.text import read_text
 from fera.inputs.toml import MAX_BYTES, Source, parse_toml
 from fera.probability.arrays import Floats
 from fera.seismic.design_spectra import MOST_G, DesignSpectrum, design_spectrum, numbers
-from fera.seismic.formats.trace import UNITS, unit_named
+from fera.seismic.formats.trace import UNITS, unit_or_multiple
 from fera.seismic.measures import HORIZONTALS, Measure
 from fera.study.scaling import Scaling, as_periods, distinct
 from fera.study.selection.scenario import Scenario, scenarios
@@ -70,7 +70,7 @@ class Selection:
         for key in ("dt", "period"):
             if (value := getattr(self, key)) is not None:
                 checks.settle(self, **{key: checks.positive(value, key)})
-        if self.units is not None and not unit_named(checks.text(self.units, "units")):
+        if self.units is not None and not unit_or_multiple(checks.text(self.units, "units")):
             raise StudyError(f"{self.units!r} is not a unit of acceleration{suggestion(self.units, UNITS)}", "units")
         if self.horizontal is not None:
             checks.settle(self, horizontal=checks.choice(self.horizontal, "horizontal", HORIZONTALS))

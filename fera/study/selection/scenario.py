@@ -13,6 +13,7 @@ import numpy as np
 from fera.errors import StudyError, suggestion
 from fera.inputs import checks
 from fera.probability.arrays import Floats
+from fera.seismic.correlations import baker_jayaram
 
 # pygmm's class, and the horizontal measure that the model predicts, which pygmm does not tell. All are in g.
 _MODELS = {
@@ -76,8 +77,7 @@ class Scenario:
         mean, spread = model.interp_ln_spec_accels(periods), model.interp_ln_stds(periods)
         if not np.isfinite([mean, spread]).all():
             raise StudyError(f"{self.model} gives no spectrum for this earthquake; check its geometry", "scenario")
-        correlation = _pygmm().baker_jayaram_2008.calc_correls(periods[:, None], periods)
-        return mean, correlation * np.outer(spread, spread)
+        return mean, baker_jayaram(periods) * np.outer(spread, spread)
 
     def doubts(self) -> Iterator[str]:
         for key, parameter in _parameters(self.model).items():
@@ -161,7 +161,7 @@ def _kind(model: str) -> Any:
 
 def _pygmm() -> ModuleType:
     try:
-        import pygmm.baker_jayaram_2008
+        import pygmm
     except ImportError:
         raise StudyError('needs pygmm: install it with pip install pygmm, or fera\'s extra ".[selection]"') from None
     except UnicodeDecodeError:  # as on Chinese, Japanese and Korean Windows

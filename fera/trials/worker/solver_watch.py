@@ -50,6 +50,7 @@ class SolverWatch:
         self._forget_the_trial()
         if not ops:
             return
+        self.is_since_3_8 = [int(part) for part in ops.version().split(".")[:2]] >= [3, 8]
         hooks: dict[str, Callable[..., Any]] = {
             "analyze": self._analyze,
             "eigen": self._eigen,

@@ -74,7 +74,7 @@ class Definitions:
 
     def _lost_friction(self, materials: list[Sequence[Any]]) -> str:
         """Before 3.8 the strain is followed by a count of yield surfaces, and by a backbone if that is negative."""
-        for kind, tag, *numbers in materials if self._ops.version() < "3.8" else ():
+        for kind, tag, *numbers in () if self._solver.is_since_3_8 else materials:
             if kind == "PressureIndependMultiYield" and len(numbers) > 7 and numbers[6] >= 0:
                 return (
                     f"{kind} {tag} takes its friction angle for a count of yield surfaces, and reads no further; "

@@ -34,7 +34,7 @@ class Loads:
             elif pattern.series[:1] == ("Path",) and pattern.has_loads:
                 seen.lost_load = seen.lost_load or _runs_out(pattern, own)
         # OpenSeesPy 3.7 reads a negative factor as none.
-        for tag, series in self._course.series.items() if self._solver.ops.version() < "3.8" else ():
+        for tag, series in () if self._solver.is_since_3_8 else self._course.series.items():
             if series[0] == "Path" and (option(series, "-factor") or [0])[0] < 0:
                 seen.ignored_command = f"the negative -factor of Path series {tag} was taken for 1"
 

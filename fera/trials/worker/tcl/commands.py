@@ -27,7 +27,7 @@ class Commands:
     def __init__(self, solver: SolverWatch, intercept: Intercept, split: Callable[[str], Words]) -> None:
         ops, self._solver, self._intercept = solver.ops, solver, intercept
         self._ops, self._dimensions, self._freedoms = ops, 0, 0
-        self._since_3_8 = [int(part) for part in ops.version().split(".")[:2]] >= [3, 8]
+        self._since_3_8 = solver.is_since_3_8
         self._torsion, self._analysis = Torsion(ops), Analysis(ops)
         self._beams = beams.Beams(self._torsion.build)
         self._section: fibres.FibreSection | None = None
