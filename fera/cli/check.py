@@ -1,6 +1,7 @@
 """`fera check`."""
 
 import math
+import sys
 import textwrap
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
@@ -22,20 +23,24 @@ from fera.trials.supervisor.progress import Progress
 
 # Enough points of a hazard curve to hold against its source.
 _POINTS_SHOWN = 5
+# The audit's repeat with smaller steps takes as long as 5 to 50 trials, which nobody waits for beyond this.
+_SLOW_TRIAL_SECONDS = 10
 
 
 def execute(arguments: Namespace) -> int:
     study = load_study(arguments, *ANALYSIS_FLAGS)
-    with Session(study, Execution(Progress(False), arguments.jobs)) as session:
+    with Progress(sys.stderr.isatty()) as progress, Session(study, Execution(progress, arguments.jobs)) as session:
         run = MethodRun(session, study.analysis)
         batch = run.evaluate(run.space.means[None])
-        findings = session.audit.findings(None) if session.audit else ()
+        is_slow = bool(session.audit) and run.table.seconds > _SLOW_TRIAL_SECONDS
+        findings = session.audit.findings(None, repeats=not is_slow) if session.audit else ()
     parts = [f"{study.title or arguments.study}: valid, with {study.space.size} random variables"]
     if study.time_history and session.model and session.model.inspection:
         parts.append(textwrap.fill(in_words(study.time_history, session.model.inspection), 100))
     if study.model:
         said = audit.paragraph(findings, study.model.accept or (), with_trials=False)
         parts.append(said or "The audit finds nothing at the mean point.")
+        parts += ["The model is slow, so only a run will repeat it with smaller steps."] * is_slow
     if batch.responses:
         rows = [[name, number(values[0])] for name, values in batch.responses.items()]
         parts.append(str(Table(["response", "at mean point"], rows)))

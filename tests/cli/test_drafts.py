@@ -1,6 +1,7 @@
 """`fera new --from`, for scripts as engineers write them."""
 
 import json
+import math
 import re
 import shutil
 import tomllib
@@ -9,6 +10,7 @@ from textwrap import dedent
 
 import pytest
 
+from fera.cli import check, main
 from tests.support import SHARED, command, run_json
 
 PYTHON = """
@@ -284,3 +286,43 @@ def test_the_look_for_counts_ends_though_the_script_catches_everything(write, tm
 def test_a_script_whose_analysis_never_converges_is_refused(write):
     script = write("m.tcl", LITERALS.replace("fix 2 1 1", ""))
     assert "no step of its analysis converges" in command("new", "--from", script, status=2).stderr
+
+
+def test_a_search_for_the_buckling_load_is_read_by_that_load(write):
+    script = """
+        set E 2e8; set I 1e-4; set P 100.0
+        model basic -ndm 2; geomTransf Corotational 1
+        for {set n 0} {$n <= 10} {incr n} {node $n 0 [expr 0.5 * $n]; mass $n 1 1 1}
+        for {set n 1} {$n <= 10} {incr n} {element elasticBeamColumn $n [expr $n - 1] $n 100 $E $I 1}
+        fix 0 1 1 0; fix 10 1 0 0
+        pattern Plain 1 Linear {load 10 0 -$P 0}
+        system UmfPack; test NormUnbalance 1e-4 20; integrator LoadControl 0.5; analysis Static
+        while {[eigen 1] > 0} {analyze 1}
+    """
+    study, checked = draft(write("m.tcl", script))
+    assert set(study["variables"]) == {"E", "I"}
+    assert at_mean_point(checked) == pytest.approx(math.pi**2 * 2e8 * 1e-4 / 5**2, rel=0.02)
+
+
+def test_rigid_members_and_a_factor_on_several_masses_are_left_out_untried(write):
+    script = """
+        set E 3e7; set I 1e-3; set Ilink 0.3; set floor 20.0; set roof 15.0; set extra 1.25
+        model basic -ndm 2; node 1 0 0; node 2 0 3; node 3 0 3.5; fix 1 1 1 1; geomTransf Linear 1
+        mass 2 [expr $extra * $floor] 0 0; mass 3 [expr $extra * $roof] 0 0
+        element elasticBeamColumn 1 1 2 0.1 $E $I 1; element elasticBeamColumn 2 2 3 0.1 1e12 $Ilink 1
+        eigen -fullGenLapack 1
+    """
+    assert set(draft(write("m.tcl", script), "--no-analysis")[0]["variables"]) == {"E", "I", "floor", "roof"}
+
+
+def test_check_leaves_a_slow_models_finer_repeat_to_the_run(write, tmp_path, monkeypatch, capsys):
+    script = chain(write, tmp_path, "k = 100.5", "k")
+    command("new", "--from", script)
+    runs = []
+    for limit in (60, 0):
+        monkeypatch.setattr(check, "_SLOW_TRIAL_SECONDS", limit)
+        (tmp_path / "log").write_text("")
+        main(["check", str(script.with_suffix(".toml"))])
+        runs.append(len((tmp_path / "log").read_text().split()))
+        assert ("only a run will repeat it" in capsys.readouterr().out) == (not limit)
+    assert runs[1] == runs[0] - 1

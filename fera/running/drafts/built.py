@@ -1,9 +1,11 @@
 """The last model that a script analyses: what is done with it, and which of its numbers can matter to that."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 from fera.running.drafts.roles import Family, Role, role_of
@@ -17,6 +19,10 @@ _ANALYSES = ("analyze", "eigen")
 _LOADS = ("load", "eleLoad", "sp", "imposedMotion")
 _MATERIALS = ("uniaxialMaterial", "nDMaterial")
 _USERS = (*_MATERIALS, "section", "element", "patch", "layer", "fiber", "block2D", "block3D")
+# A script that asks for the eigenvalues after so many of its load steps is looking for the buckling load.
+_WATCHED_STEPS = 3
+# A member is rigid if its modulus is a power of ten, and this many times another member's.
+_RIGID = 1000
 
 
 class Purpose(Enum):
@@ -71,7 +77,7 @@ class Built:
     @cached_property
     def live(self) -> dict[Argument, Role]:
         """Less those that cannot move the output."""
-        pushing, unused = set(self._of_the_push()), set(self._unused())
+        pushing, unused = set(self._of_the_push()), {*self._unused(), *self._rigid()}
         return {
             (index, at): role
             for (index, at), role in self.roles.items()
@@ -93,10 +99,12 @@ class Built:
         # A step that brings no new load is only there to set the recorders of the modes going.
         loaded = max((at for at, name in enumerate(names) if name in _LOADS), default=len(names))
         applied = names.index("analyze", loaded) if "analyze" in names[loaded:] else 0
+        if list(pairwise(names[applied:])).count(("analyze", "eigen")) >= _WATCHED_STEPS:
+            return Purpose.PUSH
         return Purpose.PERIOD if "eigen" in names[applied:] else Purpose.STATIC
 
     def _of_the_push(self) -> Iterator[int]:
-        """Its loads are only a shape, as the displacement sets their size. Those that are held constant are not."""
+        """Its loads are only a shape, as it ends where the structure gives way. Those that are held constant are not."""
         if self.purpose is not Purpose.PUSH:
             return
         end = max(at for at, command in enumerate(self.log) if command[0] == "analyze")
@@ -108,6 +116,15 @@ class Built:
             is_constant = bool(constant.intersection(arguments[2:3])) if name == "pattern" else is_constant
             if index >= held and not is_constant and name in ("timeSeries", "pattern", "load", "eleLoad"):
                 yield index
+
+    def _rigid(self) -> Iterator[int]:
+        moduli = {
+            argument: abs(self.value(argument))
+            for argument, role in self.roles.items()
+            if role.family is Family.STIFFNESS and self.commands[argument[0]][0] == "element"
+        }
+        least = _RIGID * min(moduli.values(), default=0)
+        return (index for (index, _), own in moduli.items() if own >= least and not math.log10(own) % 1)
 
     def _unused(self) -> Iterator[int]:
         """Materials whose tag stands in no other command, save as that one's own."""

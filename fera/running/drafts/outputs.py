@@ -42,8 +42,8 @@ def readings(run: Survey, built: Built, source: str, tcl: bool, derived: Collect
         yield Reading("outputs", {"first_period": period}, "The first period")
     if not built.last("analyze"):
         return
-    if built.purpose is Purpose.PUSH:
-        direction = built.last("integrator")[2]
+    if built.purpose is Purpose.PUSH and (pushed := _pushed(built)):
+        direction = pushed[1]
         python = f"sum(ops.nodeReaction(node, {direction}) for node in ops.getNodeTags())"
         script = f"tcl::mathop::+ {{*}}[lmap _node [getNodeTags] {{nodeReaction $_node {direction}}}]"
         yield Reading("peaks", {"strength": script if tcl else python}, "The largest total reaction to the push", True)
@@ -69,6 +69,11 @@ def _results(run: Survey, source: str) -> list[str]:
     return [name for name in dict.fromkeys(own[1] for own in _RESULT_NAME.finditer(source)) if name in numbers][
         :_MOST_RESULTS
     ]
+
+
+def _pushed(built: Built) -> tuple[int, int] | None:
+    kind, *gauge = built.last("integrator") or [""]
+    return (gauge[0], gauge[1]) if kind == "DisplacementControl" else _likely_to_move(built)
 
 
 def _most_moved(run: Survey, built: Built, imposed: Collection[tuple[int, int]]) -> tuple[int, int] | None:

@@ -55,7 +55,9 @@ def covered_by(proposals: Sequence[Proposal], built: Built) -> set[Argument]:
         argument
         for own in proposals
         for argument in own.arguments
-        if own.chosen and built.live[argument].family in _COVERS.get(own.role.family, (own.role.family,))
+        if own.chosen
+        if built.live[argument].family in _COVERS.get(own.role.family, (own.role.family,))
+        or (own.role is Role.SOIL_MODULUS and built.commands[argument[0]][1] == "Viscous")  # a dashpot for the rock
     }
 
 

@@ -64,7 +64,7 @@ _SYMBOLS = {
     Role.FRICTION: (r"phi|fric[a-z_]*", (Family.STRENGTH,)),
     Role.MASS: (r"gamma|rho|density|unit_?weight", (Family.STRENGTH, Family.LOAD)),
     Role.SOIL_MODULUS: (r"(?-i:Vs)", (Family.STIFFNESS, Family.LOAD)),
-    Role.DIMENSION: (r"diam[a-z]*|radius|thick[a-z]*", (Family.STRENGTH,)),
+    Role.DIMENSION: (r"diam[a-z]*|radius|thick[a-z]*", (Family.STRENGTH, *ACTIONS)),
     Role.LOAD: (r"\w*(live|snow|wind)\w*|(?-i:\w*LL)", (Family.WEIGHT,)),
 }
 # In Pa, kPa, MPa, GPa and the like, and in ksi or psi.

@@ -92,12 +92,15 @@ def _without_factors(found: Sequence[Proposal], effects: Mapping[str, Effect]) -
         if own.role.family in (Family.SECTION, Family.DUCTILITY, Family.DAMPING) or abs(own.mean) > _LARGEST_FACTOR:
             return False
         powers = [effects[own.name].arguments[argument] for argument in own.arguments]
-        rivals = (other for other in found if other.chosen and other.role.family is own.role.family)
-        return any(abs(abs(power) - 1) < 1e-6 for power in powers) and any(
-            set(own.arguments) <= set(other.arguments)
-            and (len(other.arguments), abs(other.mean)) > (len(own.arguments), abs(own.mean))
+        rivals = [other for other in found if other.chosen and other.role.family is own.role.family]
+        covered = {
+            argument
             for other in rivals
-        )
+            if abs(other.mean) > _LARGEST_FACTOR
+            or (len(other.arguments), abs(other.mean)) > (len(own.arguments), abs(own.mean))
+            for argument in other.arguments
+        }
+        return any(abs(abs(power) - 1) < 1e-6 for power in powers) and covered >= set(own.arguments)
 
     remark = "a factor on another variable"
     return [replace(own, chosen=False, remark=remark) if own.chosen and is_factor(own) else own for own in found]
