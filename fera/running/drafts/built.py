@@ -104,7 +104,7 @@ class Built:
         return Purpose.PERIOD if "eigen" in names[applied:] else Purpose.STATIC
 
     def _of_the_push(self) -> Iterator[int]:
-        """Its loads are only a shape, as it ends where the structure gives way. Those that are held constant are not."""
+        """Its loads are only a shape, as the structure sets their size. Those that are held constant are not."""
         if self.purpose is not Purpose.PUSH:
             return
         end = max(at for at, command in enumerate(self.log) if command[0] == "analyze")
