@@ -12,8 +12,9 @@ from fera.methods.common.problem import Batch, Limit, System
 from fera.report import audit
 from fera.report.decisions import fit_table
 from fera.report.text import Table, duration, number, probability
-from fera.running.analysis import MethodRun, measured_fits
+from fera.running.analysis import MethodRun
 from fera.running.execution import Execution
+from fera.running.fits import measured_fits
 from fera.running.model import RunningModel
 from fera.running.session import Session
 from fera.running.takeover import in_words

@@ -10,7 +10,6 @@ from importlib.metadata import PackageNotFoundError, version
 from typing import Any
 
 import numpy as np
-from scipy.special import ndtri
 
 from fera.methods import method_named
 from fera.methods.common.annual import with_return_period
@@ -20,14 +19,13 @@ from fera.methods.common.suite import NO_RESPONSE, UNFINISHED, SuiteFindings
 from fera.methods.common.systems import in_order
 from fera.probability.arrays import Floats
 from fera.probability.fields import ReducedSpace
-from fera.probability.fitting import Fit
 from fera.probability.space import Space
 from fera.result import PartResult, Result, TrialCounts
-from fera.result.design import MeasuredFit
 from fera.result.earthquakes import Risk
 from fera.result.findings import Findings, LimitStateResult, ResponseResult, unresolved
 from fera.running.evaluator import Evaluation
 from fera.running.execution import Execution
+from fera.running.fits import measured_fits
 from fera.running.idle import IdleVariables
 from fera.running.likeliest import LikeliestFailures
 from fera.running.limits import dependents
@@ -37,7 +35,7 @@ from fera.running.stopped import cut_short, explained, unchecked
 from fera.running.suited import check_suited
 from fera.running.table import TrialTable
 from fera.running.warnings import warnings_of
-from fera.study import Analysis, Study, Variable
+from fera.study import Analysis, Study
 from fera.study.ground_motions import Shaking
 from fera.study.limits import implications
 from fera.trials.supervisor.cache import Trial
@@ -291,21 +289,6 @@ def _with_defaults(analysis: Analysis, study: Study) -> Analysis:
         usual = usual * len(motions.intensities) + further * (1 + study.space.size * analysis.points)
     max_trials = analysis.max_trials or usual
     return replace(analysis, target_cov=analysis.target_cov or Settings.target_cov, max_trials=max_trials)
-
-
-def measured_fits(study: Study) -> dict[str, MeasuredFit]:
-    def shown(fit: Fit, distribution: str) -> MeasuredFit:
-        count = len(fit.measurements)
-        return MeasuredFit(
-            distribution=distribution,
-            parameters=fit.parameters,
-            mean=fit.marginal.mean,
-            std=fit.marginal.std,
-            measurements=fit.measurements,
-            quantiles=fit.marginal.from_normal(ndtri((np.arange(count) + 0.5) / count)).tolist(),
-        )
-
-    return {n: shown(v.fit, v.distribution) for n, v in study.variables.items() if isinstance(v, Variable) and v.fit}
 
 
 @cache

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import combinations, product
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -76,6 +77,11 @@ class Correlation:
         points = np.array([np.ravel(own) for own in self.positions])
         ratios = np.linalg.norm(points[:, None] - points, axis=2) / self.length
         return np.asarray(np.exp(-(ratios ** (2 if self.shape == "gaussian" else 1))))
+
+
+def as_correlations(given: object, folder: Path) -> tuple[Correlation, ...]:
+    listed = given if isinstance(given, list | tuple) else [given]
+    return tuple(checks.build(Correlation, entry) for entry in listed)
 
 
 def joint_space(marginals: Mapping[str, Marginal], correlations: Sequence[Correlation]) -> Space:

@@ -21,7 +21,7 @@ from fera.probability.space import Space
 from fera.probability.targets import ReliabilityTarget
 from fera.study.analysis import Analysis
 from fera.study.command import check_unseen
-from fera.study.correlations import Correlation, joint_space
+from fera.study.correlations import Correlation, as_correlations, joint_space
 from fera.study.design import Design
 from fera.study.export import plain
 from fera.study.formula import Formula, member_names
@@ -110,8 +110,7 @@ class Study:
                 example = 'R = { distribution = "normal", mean = 10, std = 1 }'
                 raise StudyError(f"no variable is random; add one with a spread, such as {example}", "variables")
             with checks.within("correlations"):
-                listed = correlations if isinstance(correlations, list | tuple) else [correlations]
-                checks.settle(self, correlations=tuple(checks.build(Correlation, entry) for entry in listed))
+                checks.settle(self, correlations=as_correlations(correlations, folder))
                 checks.settle(self, space=joint_space(self.marginals, self.correlations))
             check_systems(self.limit_states)
             check_units(with_floor_units(self.units or {}, self.time_history), self.variables, self.limit_states)

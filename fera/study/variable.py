@@ -24,7 +24,7 @@ MAX_VARIABLES = 10_000
 _COV_IN_PERCENT = 2
 # With fewer measurements, their standard deviation is uncertain by over 13%, and the tails far more.
 _FEW_MEASUREMENTS = 30
-_NOT_NUMBERS = ("distribution", "count", "unit", "sets", "scales", "data", "column", "folder")
+_NOT_NUMBERS = ("distribution", "count", "unit", "sets", "scales", "data", "column", "yearly", "folder")
 
 Constant = float | tuple[float, ...]
 
@@ -39,7 +39,7 @@ class Variable:
     gives patterns of the OpenSees commands whose argument it replaces or multiplies.
 
     A `characteristic` value at its `fractile` may stand for the mean. With `data`, a list or a table in `folder`,
-    the distribution is fitted to those measurements.
+    the distribution is fitted to those measurements. One that is `yearly` is drawn afresh each year.
     """
 
     distribution: Any
@@ -65,6 +65,7 @@ class Variable:
     column: str | int | None = None
     sets: str | Sequence[str] | None = None
     scales: str | Sequence[str] | None = None
+    yearly: bool | None = None
     folder: Path = field(default_factory=Path, repr=False, compare=False)
     fit: Fit | None = field(init=False, repr=False, compare=False, default=None)
     target: Target | None = field(init=False, repr=False, compare=False)
@@ -75,6 +76,8 @@ class Variable:
             checks.settle(self, count=checks.integer(self.count, "count", 1, MAX_VARIABLES))
         if self.unit is not None:
             checks.text(self.unit, "unit")
+        if self.yearly is not None:
+            checks.flag(self.yearly, "yearly")
         if self.lower == -math.inf:
             checks.settle(self, lower=None)
         if self.upper == math.inf:
