@@ -5,6 +5,7 @@ from argparse import Namespace
 from collections.abc import Iterable
 
 from fera.inputs.text import printable
+from fera.inputs.waiting import telling
 from fera.study import Study, parse_override
 
 ANALYSIS_FLAGS = ("method", "samples", "target_cov", "max_trials")
@@ -16,7 +17,8 @@ def load_study(arguments: Namespace, *flags: str) -> Study:
     for flag in flags:
         if (value := getattr(arguments, flag)) is not None:
             overrides[f"analysis.{flag}"] = value
-    return Study.load(arguments.study, overrides)
+    with telling(lambda text: print(printable(text), file=sys.stderr, flush=True)):
+        return Study.load(arguments.study, overrides)
 
 
 def warn(warnings: Iterable[str]) -> None:

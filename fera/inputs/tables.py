@@ -1,20 +1,25 @@
 """The one reader of delimited tables, as people type them and spreadsheets save them."""
 
 import csv
+import io
 import math
 import os
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import islice
 
 from fera.errors import StudyError
 from fera.inputs.text import read_text
+from fera.inputs.waiting import counted
 from fera.inputs.workbook import is_workbook, sheet_as_text
 
 MAX_BYTES = 100_000_000
+# No table has more lines of titles and headings than this.
+_MOST_TITLES = 1000
 Row = tuple[str, ...]
 
 _NUMBER = re.compile(
@@ -25,6 +30,7 @@ _NUMBER = re.compile(
 _EITHER = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")  # a decimal mark, or one of thousands
 _DAMAGED = re.compile(r"(?i)[-+]?\.?\d[^\s/:]*|[-+]?(nan|inf\w*)|n/?a|#[a-z/0]+[!?]?|\*{4,15}")
 _UNIT = re.compile(r"(?i)[(\[].*[)\]]|-|%|s|secs?|seconds|ms|hz|g|gal|(mm|cm|m|in|ft)(/s\S*)?")
+_FILLED = re.compile(r'[^\s,;|"]')
 _COMMENT = re.compile(r"\s*(#(?!N/A|[A-Z/0]+[!?]|\s*[,;\t])|//|%(?![,;\t]))")
 _SUMMARY = re.compile(
     r"(?i)\W*((grand|sub)\W*)?(totals?|totale|totaal|sum|summe|suma|somme|gesamt|average|合计|总计|合計|итого)"
@@ -35,7 +41,10 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 
 @dataclass(frozen=True)
 class Table:
-    """Rows of text cells, all of one length, and the line of the file that each is on. Indices start at 0."""
+    """Rows of text cells, all of one length, and the line of the file that each is on. Indices start at 0.
+
+    `above` has the cells of the titles and the header by their lines, as they were typed.
+    """
 
     file: str
     header: Row | None
@@ -43,6 +52,7 @@ class Table:
     lines: tuple[int, ...] = field(repr=False)
     titles: tuple[str, ...] = ()
     separator: str = ","
+    above: Mapping[int, Row] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def width(self) -> int:
@@ -105,17 +115,27 @@ def parse_number(cell: str, mark: str = ".") -> float:
     return value
 
 
-def read_table(path: str | os.PathLike[str]) -> Table:
-    return parse_table(sheet_as_text(path) if is_workbook(path) else read_text(path, MAX_BYTES), str(path))
+def read_table(path: str | os.PathLike[str], most_rows: int | None = None) -> Table:
+    text = _text_of(path)
+    if most_rows is None:
+        return parse_table(text, str(path))
+    # Far too many rows are refused before the slow work of splitting them.
+    filled = (line for line in io.StringIO(text) if _FILLED.search(line) and not _COMMENT.match(line))
+    is_far_too_long = any(islice(filled, most_rows + _MOST_TITLES, None))
+    if is_far_too_long or len((table := parse_table(text, str(path))).rows) > most_rows:
+        raise StudyError(f"more rows than the limit of {most_rows:,}; split the table", file=str(path))
+    return table
+
+
+def read_rows(path: str | os.PathLike[str]) -> dict[int, Row]:
+    """The cells of each line, for a table whose rows differ in length, or whose header is told in another way."""
+    content, _ = _content_and_comments(_text_of(path))
+    return _split_all(content, _separator(content, str(path)), str(path))
 
 
 def parse_table(text: str, file: str) -> Table:
     """As `read_table`, for the text of a file."""
-    filled = {n: line for n, line in enumerate(text.split("\n"), 1) if re.search(r'[^\s,;|"]', line)}
-    comments = {n: line for n, line in filled.items() if _COMMENT.match(line) or re.match(r'"?sep=', line)}
-    content = {n: line for n, line in filled.items() if n not in comments}
-    if not content:
-        raise StudyError("the file holds no table", file=file)
+    content, comments = _content_and_comments(text)
     separator = _separator(content, file)
     cells = _split_all(content, separator, file)
     lines, rows = list(cells), list(cells.values())
@@ -143,9 +163,22 @@ def parse_table(text: str, file: str) -> Table:
     body = [_padded(row, width) for row in rows[start:]]
     header = header and _padded(header, width)
     margin = next(column for column in range(width) if (header and header[column]) or any(r[column] for r in body))
-    titles = tuple(line for n, line in filled.items() if n < lines[start if top is None else top])
+    first = lines[start if top is None else top]
+    titles = tuple(line for _, line in sorted(pair for pair in (content | comments).items() if pair[0] < first))
     body = [row[margin:] for row in body]
-    return Table(file, header and header[margin:], tuple(body), tuple(lines[start:]), titles, separator)
+    heads = {line: _padded(cells[line], width)[margin:] for line in lines[:start]}
+    return Table(file, header and header[margin:], tuple(body), tuple(lines[start:]), titles, separator, heads)
+
+
+def _text_of(path: str | os.PathLike[str]) -> str:
+    return sheet_as_text(path) if is_workbook(path) else read_text(path, MAX_BYTES)
+
+
+def _content_and_comments(text: str) -> tuple[dict[int, str], dict[int, str]]:
+    """The lines that are not blank, by their numbers."""
+    filled = {n: line for n, line in enumerate(text.split("\n"), 1) if _FILLED.search(line)}
+    comments = {n: line for n, line in filled.items() if _COMMENT.match(line) or re.match(r'"?sep=', line)}
+    return {n: line for n, line in filled.items() if n not in comments}, comments
 
 
 def _bare(cell: str) -> str:
@@ -164,7 +197,8 @@ def _usual_width(rows: Sequence[Row]) -> int:
 
 def _separator(content: dict[int, str], file: str) -> str:
     """Judged by the later lines, which are seldom titles: " " is any space, and "" a single column."""
-    lines = list(content.values())
+    if not (lines := list(content.values())):
+        raise StudyError("the file holds no table", file=file)
     late = lines[len(lines) // 2 :]
     sample = [re.sub(r'"[^"]*"', "0.0", line).strip(" ") for line in late[:: len(late) // 500 + 1]]
 
@@ -218,7 +252,7 @@ def _split(line: str, separator: str) -> Row:
 
 def _split_all(content: dict[int, str], separator: str, file: str) -> dict[int, Row]:
     rows = {}
-    remaining = iter(content.items())
+    remaining = counted(content.items(), f"Reading {os.path.basename(file)}: line", len(content))
     for number, line in remaining:
         while re.search(rf'(^|{re.escape(separator or ",")}) *"[^"]*$', line) and line.count('"') % 2:
             if (more := next(remaining, None)) is None or len(line) > 10_000:
@@ -235,6 +269,11 @@ def _split_all(content: dict[int, str], separator: str, file: str) -> dict[int, 
 def _are_units(row: Row) -> bool:
     known = [bool(_UNIT.fullmatch(plain(cell))) for cell in row if cell]
     return 2 * sum(known) > len(known)
+
+
+def _are_of_a_series(first: str, second: str) -> bool:
+    """As C1 and C2, which label rows of data whatever their other cells hold."""
+    return first != second and re.sub(r"\d+", "0", first) == re.sub(r"\d+", "0", second)
 
 
 def _header_and_start(rows: list[Row]) -> tuple[int | None, int]:
@@ -260,6 +299,8 @@ def _header_and_start(rows: list[Row]) -> tuple[int | None, int]:
         return bool(_DAMAGED.fullmatch(leading)) and (width == 1 or any(map(is_number, cells)))
 
     start = next(index for index, row in enumerate(rows) if is_data(row))
+    while start and numeric[0] and _are_of_a_series(rows[start - 1][0], rows[start][0]):
+        start -= 1
     for top in reversed(range(start)):
         row = rows[top]
         if any(map(is_number, row)):

@@ -1,6 +1,7 @@
 """A table of cases: one run a row, joined into one result."""
 
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from fera.errors import StudyError
+from fera.inputs.waiting import counted, telling
 from fera.result import Columns, Result, TrialCounts
 from fera.result.table import Heading
 from fera.running.execution import Execution
@@ -19,22 +21,26 @@ from fera.study.cases import Case, read_cases
 
 _STATE_COLUMNS = ("pf", "beta", "status", "safety_factor", "return_period", "lifetime_pf", "passes", "meets_target")
 _ENDS = ("lower", "upper")
+# Of all the cases of a formula study together, which would otherwise fill the memory: a million take some 60 MB.
+_POINTS_KEPT = 1_000_000
+# Joining and writing the results of so many cases takes seconds.
+_MANY_CASES = 2000
 
 
 def run_cases(study: Study, table: str | os.PathLike[str], execution: Execution) -> Result:
     """A result with no answers of its own: they are in its `cases`."""
-    cases, warnings = read_cases(study, table)
+    with telling(execution.progress.say):
+        cases, warnings = read_cases(study, table)
     if execution.folder and Path(table).resolve() == (execution.folder / "cases.csv").resolve():
         raise StudyError("the results would overwrite this table; rename it, or choose another --out", file=str(table))
-    results: list[Result] = []
-    for case in cases:
-        numbered = sum(result.trials.total for result in results) if case.study.model else 0
-        execution.progress.begin_part(1 / (len(cases) - len(results)))
-        result = run_study(case.study, replace(execution, numbered=numbered, case=case.overrides, draws=not results))
-        results.append(replace(result, labels=case.labels, overrides=case.overrides))
+    results = _run_each(cases, execution)
+    if len(cases) >= _MANY_CASES:
+        execution.progress.say(f"Writing the results of {len(cases):,} cases")
     counts = [asdict(result.trials) for result in results]
-    said = dict.fromkeys(text for result in results for text in result.warnings)
-    by_text = {text: [str(n) for n, result in enumerate(results, 1) if text in result.warnings] for text in said}
+    by_text = defaultdict(list)
+    for number, result in enumerate(results, 1):
+        for text in dict.fromkeys(result.warnings):
+            by_text[text].append(str(number))
     return Result(
         method=results[0].method,
         method_title=results[0].method_title,
@@ -59,6 +65,24 @@ def run_cases(study: Study, table: str | os.PathLike[str], execution: Execution)
         _cases=_all_answers(cases, results),
         _structure=results[0]._structure,
     )
+
+
+def _run_each(cases: Sequence[Case], execution: Execution) -> list[Result]:
+    results: list[Result] = []
+    numbered, kept = 0, _POINTS_KEPT // len(cases)
+    with telling(execution.progress.say):
+        # A model's trials have the progress bar.
+        for case in cases if cases[0].study.model else counted(cases, "Running case", len(cases)):
+            execution.progress.begin_part(1 / (len(cases) - len(results)))
+            own = replace(execution, numbered=numbered, case=case.overrides, draws=not results)
+            result = replace(run_study(case.study, own), labels=case.labels, overrides=case.overrides)
+            if case.study.model:
+                numbered += result.trials.total
+            else:
+                rows = {heading: column[:kept].copy() for heading, column in result._rows.by_heading.items()}
+                result = replace(result, _rows=Columns.of(rows))
+            results.append(result)
+    return results
 
 
 def _all_answers(cases: Sequence[Case], results: Sequence[Result]) -> Columns:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from fera.errors import StudyError, suggestion
 from fera.inputs import checks
 from fera.inputs.tables import Table, is_number, is_summary_label, read_table
+from fera.inputs.waiting import counted
 from fera.study.overrides import parse_override
 from fera.study.study import Study
 from fera.study.variable import Variable
@@ -27,11 +28,9 @@ class Case:
 
 def read_cases(study: Study, path: str | os.PathLike[str]) -> tuple[list[Case], list[str]]:
     """Every row's study, checked; and warnings of the columns which are only labels, and of totals."""
-    table = read_table(path)
+    table = read_table(path, MAX_CASES)
     if table.header is None:
         raise StudyError("the table needs a header row that names its columns", file=table.file)
-    if len(table.rows) > MAX_CASES:
-        raise StudyError(f"more rows than the limit of {MAX_CASES:,}", file=table.file)
     names = [name or f"column {index + 1}" for index, name in enumerate(table.header)]
     settable = _settable(study)
     keys = {column: key for column, name in enumerate(names) if (key := _key(name, settable, study, table))}
@@ -40,7 +39,8 @@ def read_cases(study: Study, path: str | os.PathLike[str]) -> tuple[list[Case], 
             raise StudyError(f"two columns give {twice[0]}; remove one", file=table.file)
     if not keys:
         raise StudyError(f"no column changes the study{suggestion('', settable)}", file=table.file)
-    cases = [_case(study, table, row, names, keys) for row in range(len(table.rows))]
+    rows = counted(range(len(table.rows)), "Checking case", len(table.rows))
+    cases = [_case(study, table, row, names, keys) for row in rows]
     labels = [f"{name}{_near(name, settable)}" for name in cases[0].labels]
     warnings = [f"these columns are labels, and change nothing: {', '.join(labels)}"] if labels else []
     return cases, warnings + list(_totals(cases, table))
@@ -112,7 +112,7 @@ def _value(table: Table, row: int, column: int, key: str) -> object:
     cell = table.rows[row][column]
     numeric = (
         key.startswith("variables.")
-        and not key.endswith((".distribution", ".unit", ".data", ".column"))
+        and not key.endswith((".distribution", ".unit", ".data", ".column", ".predictive", ".yearly"))
         and cell[:1] != "["
     )
     if numeric or is_number(cell) or not cell:
