@@ -64,6 +64,11 @@ class Marginal(ABC):
     def std(self) -> float:
         return self._moments[1]
 
+    @property
+    def population(self) -> "Marginal":
+        """Without the uncertainty of its parameters. This is what `mean`, `std` and a correlation describe."""
+        return self
+
     def from_normal(self, u: ArrayLike) -> Floats:
         """The values whose cdf is Phi(u). They lie strictly inside the support."""
         with np.errstate(all="ignore"):
@@ -246,7 +251,7 @@ class Gamma(Marginal):
 
     def _to_normal(self, x: Floats) -> Any:
         reduced = np.maximum(x, 0) / self.scale
-        return _normal_score(special.gammainc(self.shape, reduced), special.gammaincc(self.shape, reduced))
+        return normal_score(special.gammainc(self.shape, reduced), special.gammaincc(self.shape, reduced))
 
 
 @dataclass(frozen=True)
@@ -267,7 +272,7 @@ class Uniform(Marginal):
 
     def _to_normal(self, x: Floats) -> Any:
         x, width = np.clip(x, self.lower, self.upper), self.upper - self.lower
-        return _normal_score((x - self.lower) / width, (self.upper - x) / width)
+        return normal_score((x - self.lower) / width, (self.upper - x) / width)
 
 
 @dataclass(frozen=True)
@@ -303,7 +308,7 @@ class Beta(Marginal):
     def _to_normal(self, x: Floats) -> Any:
         a, b = self.alpha, self.beta
         fraction = np.clip((x - self.lower) / (self.upper - self.lower), 0, 1)
-        return _normal_score(special.betainc(a, b, fraction), special.betaincc(a, b, fraction))
+        return normal_score(special.betainc(a, b, fraction), special.betaincc(a, b, fraction))
 
 
 @dataclass(frozen=True)
@@ -338,7 +343,7 @@ class ScipyMarginal(Marginal):
         return np.where(np.isfinite(x), x, _quantiles(np.clip(u, -8, 8), self.frozen.ppf, self.frozen.isf))
 
     def _to_normal(self, x: Floats) -> Any:
-        return _normal_score(self.frozen.cdf(x), self.frozen.sf(x))
+        return normal_score(self.frozen.cdf(x), self.frozen.sf(x))
 
 
 @dataclass(frozen=True)
@@ -355,6 +360,11 @@ class Truncated(Marginal):
     @cached_property
     def _bounds(self) -> Floats:
         return self.parent.to_normal([self.lower, self.upper])
+
+    @property
+    def population(self) -> Marginal:
+        own = self.parent.population
+        return self if own is self.parent else Truncated(own, self.lower, self.upper)
 
     @property
     def mass(self) -> float:
@@ -378,7 +388,7 @@ class Truncated(Marginal):
     def _mean_and_std(self) -> tuple[float, float]:
         # The trapezoid rule converges geometrically on a smooth integrand with a normal weight.
         u = np.linspace(-20, 20, 801)
-        x, weights = self._from_normal(u), np.exp(-u * u / 2)
+        x, weights = self.population._from_normal(u), np.exp(-u * u / 2)
         mean = float(np.average(x, weights=weights))
         return mean, np.sqrt(np.average((x - mean) ** 2, weights=weights))
 
@@ -388,13 +398,13 @@ class Truncated(Marginal):
         left, right = special.ndtr(u), special.ndtr(-u)
         below = special.ndtr(a) * right + special.ndtr(b) * left
         above = special.ndtr(-a) * right + special.ndtr(-b) * left
-        z = np.clip(_normal_score(below, above), -_FARTHEST, _FARTHEST)
+        z = np.clip(normal_score(below, above), -_FARTHEST, _FARTHEST)
         return np.clip(self.parent.from_normal(z), self.lower, self.upper)
 
     def _to_normal(self, x: Floats) -> Any:
         a, b = self._bounds
         z = np.clip(self.parent.to_normal(x), a, b)
-        return _normal_score(_normal_mass(a, z) / self.mass, _normal_mass(z, b) / self.mass)
+        return normal_score(_normal_mass(a, z) / self.mass, _normal_mass(z, b) / self.mass)
 
 
 def weibull_cov(shape: float) -> float:
@@ -419,7 +429,7 @@ def _quantiles(u: Floats, ppf: _Map, isf: _Map) -> Floats:
     return x
 
 
-def _normal_score(below: Any, above: Any) -> Any:
+def normal_score(below: Any, above: Any) -> Any:
     return np.copysign(special.ndtri(np.minimum(below, above)), below - above)
 
 

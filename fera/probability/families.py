@@ -91,7 +91,7 @@ def truncate(parent: Marginal | float, lower: float, upper: float) -> Marginal |
         if not lower <= parent <= upper:
             raise ParameterError(f"with no spread the value is {parent:g}, which lower and upper exclude")
         return parent
-    _check_order(lower, upper)
+    check_order(lower, upper)
     marginal = parent
     if np.isfinite(bounds := parent.to_normal([lower, upper])).any() or not bounds[0] < bounds[1]:
         marginal = Truncated(parent, lower, upper)
@@ -105,7 +105,7 @@ def truncate(parent: Marginal | float, lower: float, upper: float) -> Marginal |
     return marginal
 
 
-def _check_order(lower: float, upper: float) -> None:
+def check_order(lower: float, upper: float) -> None:
     if not lower < upper:
         raise ParameterError(f"lower ({lower:g}) must be less than upper ({upper:g})", "lower")
 
@@ -238,7 +238,7 @@ def mean_for(family: str, characteristic: float, fractile: float, given: Mapping
 
 
 def _beta(mean: float, std: float, lower: float, upper: float) -> Beta:
-    _check_order(lower, upper)
+    check_order(lower, upper)
     if not lower < mean < upper:
         raise ParameterError(
             f"the mean ({mean:g}) lies outside the support, {lower:g} to {upper:g}; set lower and upper",

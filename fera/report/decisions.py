@@ -91,10 +91,20 @@ def design_tables(result: Result) -> Iterator[Table]:
 
 def fit_table(fits: Mapping[str, MeasuredFit]) -> Table:
     rows = [
-        [name, str(len(fit.measurements)), fit.distribution, number(fit.mean), number(fit.std, 4), _cov(fit)]
+        [
+            name,
+            str(len(fit.measurements)),
+            _range(fit),
+            fit.distribution,
+            number(fit.mean),
+            number(fit.std, 4),
+            _cov(fit),
+        ]
         for name, fit in fits.items()
     ]
-    return Table(["fitted variable", "measurements", "distribution", "mean", "std", "CoV"], rows)
+    widened = ", ".join(name for name, fit in fits.items() if fit.predictive)
+    remarks = [f"predictive, so wider in the analysis by the fit's own uncertainty: {widened}"] * bool(widened)
+    return Table(["fitted variable", "measurements", "range", "distribution", "mean", "std", "CoV"], rows, remarks)
 
 
 def design(result: Result, _: str) -> Chart | None:
@@ -147,6 +157,10 @@ def _varied_in_units(result: Result) -> str:
 
 def _span(ends: tuple[float, float] | None) -> str:
     return " to ".join(number(end, 4) for end in ends) if ends else "-"
+
+
+def _range(fit: MeasuredFit) -> str:
+    return f"{number(fit.measurements[0])} to {number(fit.measurements[-1])}"
 
 
 def _cov(fit: MeasuredFit) -> str:

@@ -41,7 +41,10 @@ class DesignResult(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class MeasuredFit(Record):
-    """`quantiles` are what the distribution expects of the `measurements`, which are in rising order."""
+    """`quantiles` are what the distribution expects of the `measurements`, which are in rising order.
+
+    If `predictive`, the study ran with a wider one, which includes the fit's own uncertainty.
+    """
 
     distribution: str
     parameters: Mapping[str, float]
@@ -49,3 +52,4 @@ class MeasuredFit(Record):
     std: float
     measurements: Sequence[float] = field(repr=False)
     quantiles: Sequence[float] = field(repr=False)
+    predictive: bool = False

@@ -9,15 +9,17 @@ from fera.study import Study, Variable
 
 
 def measured_fits(study: Study) -> dict[str, MeasuredFit]:
-    def shown(fit: Fit, distribution: str) -> MeasuredFit:
+    def shown(fit: Fit, is_predictive: bool) -> MeasuredFit:
         count = len(fit.measurements)
         return MeasuredFit(
-            distribution=distribution,
+            distribution=fit.family,
             parameters=fit.parameters,
             mean=fit.marginal.mean,
             std=fit.marginal.std,
             measurements=fit.measurements,
             quantiles=fit.marginal.from_normal(ndtri((np.arange(count) + 0.5) / count)).tolist(),
+            predictive=is_predictive,
         )
 
-    return {n: shown(v.fit, v.distribution) for n, v in study.variables.items() if isinstance(v, Variable) and v.fit}
+    variables = study.variables.items()
+    return {name: shown(v.fit, bool(v.predictive)) for name, v in variables if isinstance(v, Variable) and v.fit}

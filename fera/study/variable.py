@@ -16,15 +16,14 @@ from fera.inputs.patterns import Pattern, Target
 from fera.probability.distributions import Marginal, ScipyMarginal
 from fera.probability.families import OWN_PARAMETERS, ParameterError, make_marginal, mean_for, truncate
 from fera.probability.fitting import Fit, fit
+from fera.study.fit_doubts import fit_doubts
 from fera.study.measurements import read_measurements
 
 MAX_VARIABLES = 10_000
 
 # A coefficient of variation from here up is more likely a percentage.
 _COV_IN_PERCENT = 2
-# With fewer measurements, their standard deviation is uncertain by over 13%, and the tails far more.
-_FEW_MEASUREMENTS = 30
-_NOT_NUMBERS = ("distribution", "count", "unit", "sets", "scales", "data", "column", "yearly", "folder")
+_NOT_NUMBERS = ("distribution", "count", "unit", "sets", "scales", "data", "column", "predictive", "yearly", "folder")
 
 Constant = float | tuple[float, ...]
 
@@ -39,7 +38,8 @@ class Variable:
     gives patterns of the OpenSees commands whose argument it replaces or multiplies.
 
     A `characteristic` value at its `fractile` may stand for the mean. With `data`, a list or a table in `folder`,
-    the distribution is fitted to those measurements. One that is `yearly` is drawn afresh each year.
+    the distribution is fitted to those measurements, and if `predictive` it includes the fit's own uncertainty.
+    One that is `yearly` is drawn afresh each year.
     """
 
     distribution: Any
@@ -63,11 +63,13 @@ class Variable:
     fractile: float | None = None
     data: Any = None
     column: str | int | None = None
+    predictive: bool | None = None
     sets: str | Sequence[str] | None = None
     scales: str | Sequence[str] | None = None
     yearly: bool | None = None
     folder: Path = field(default_factory=Path, repr=False, compare=False)
     fit: Fit | None = field(init=False, repr=False, compare=False, default=None)
+    data_doubts: Sequence[str] = field(init=False, repr=False, compare=False, default=())
     target: Target | None = field(init=False, repr=False, compare=False)
     marginal: Marginal | float = field(init=False, repr=False, compare=False)
 
@@ -76,8 +78,10 @@ class Variable:
             checks.settle(self, count=checks.integer(self.count, "count", 1, MAX_VARIABLES))
         if self.unit is not None:
             checks.text(self.unit, "unit")
-        if self.yearly is not None:
-            checks.flag(self.yearly, "yearly")
+        for key in ("predictive", "yearly"):
+            if getattr(self, key) is not None:
+                checks.flag(getattr(self, key), key)
+        self._check_data_keys()
         if self.lower == -math.inf:
             checks.settle(self, lower=None)
         if self.upper == math.inf:
@@ -96,7 +100,10 @@ class Variable:
                 marginal = _from_scipy(self.distribution, parameters)
             else:
                 checks.settle(self, distribution=checks.choice(self.distribution, "distribution", OWN_PARAMETERS))
-                marginal = make_marginal(self.distribution, self._resolved(parameters))
+                if self.data is None:
+                    marginal = make_marginal(self.distribution, self._resolved(parameters))
+                else:
+                    marginal = self._fitted(parameters)
         except ParameterError as error:
             raise StudyError(str(error), error.parameter) from None
         checks.settle(self, marginal=marginal, **given)
@@ -111,24 +118,33 @@ class Variable:
     def doubts(self, name: str) -> Iterator[str]:
         if (cov := self.cov or 0) >= _COV_IN_PERCENT:
             yield f"{name} has a cov of {cov:g}, which is {cov:.0%}; if that is a percentage, write {cov / 100:g}"
-        if self.fit and (count := len(self.fit.measurements)) < _FEW_MEASUREMENTS:
-            error = 1 / math.sqrt(2 * (count - 1))
-            yield (
-                f"{name} is fitted to only {count} measurements, too few for its tails: its spread is uncertain by "
-                f"about {error:.0%}, which no interval here includes"
-            )
-        if self.fit and self.fit.is_poor:
-            yield f"a {self.distribution} distribution fits the measurements of {name} poorly; see the report"
+        yield from (f"{name}: {text}" for text in self.data_doubts)
+        if self.fit:
+            yield from fit_doubts(name, self.fit, bool(self.predictive), self.fractile)
+        if self.predictive and self.yearly:
+            yield f"the fit of {name} errs alike in all years but is drawn afresh, so lifetime_pf is on the high side"
+
+    def _check_data_keys(self) -> None:
+        if self.data is None and self.column is not None:
+            raise StudyError("this names a column of data; add data", "column")
+        if self.data is None and self.predictive:
+            raise StudyError("this adds the uncertainty of a fit to measurements; add data", "predictive")
+        if self.data is not None and _is_scipy(self.distribution):
+            raise StudyError('a scipy.stats distribution is not fitted; name a family, such as "normal"', "data")
+        if self.predictive and (self.count or 1) > 1:
+            cause = "the members would share the fit's error, and so not be independent; remove count, or predictive"
+            raise StudyError(cause, "predictive")
+
+    def _fitted(self, given: dict[str, float]) -> Marginal:
+        for name in given.keys() - {"lower", "upper"}:
+            raise StudyError("the data give the distribution its parameters; remove this one", name)
+        measured = read_measurements(self.data, self.column, self.unit, self.folder)
+        found = fit(self.distribution, measured.values, **given)
+        checks.settle(self, fit=found, data_doubts=measured.doubts)
+        return found.predictive if self.predictive else found.marginal
 
     def _resolved(self, given: dict[str, float]) -> dict[str, float]:
-        """The distribution's parameters, from measurements or from a characteristic value."""
-        if self.data is not None:
-            for name in given.keys() - {"lower", "upper"}:
-                raise StudyError("the data give the distribution its parameters; remove this one", name)
-            checks.settle(self, fit=fit(self.distribution, read_measurements(self.data, self.column, self.folder)))
-            return (self.fit.parameters if self.fit else {}) | given
-        if self.column is not None:
-            raise StudyError("this names a column of data; add data", "column")
+        """The distribution's parameters, with the mean in place of a characteristic value."""
         if (value := given.pop("characteristic", None)) is None:
             return given
         if "mean" in given:
