@@ -1,6 +1,6 @@
 """Correlations between variables."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import combinations, product
 from pathlib import Path
@@ -14,6 +14,7 @@ from fera.probability.arrays import Floats
 from fera.probability.distributions import Marginal
 from fera.probability.nataf import CorrelationError, correlate
 from fera.probability.space import Space
+from fera.study.correlation_matrix import CorrelationMatrix
 
 MAX_CORRELATED = 1000
 
@@ -79,18 +80,28 @@ class Correlation:
         return np.asarray(np.exp(-(ratios ** (2 if self.shape == "gaussian" else 1))))
 
 
-def as_correlations(given: object, folder: Path) -> tuple[Correlation, ...]:
+def as_correlations(given: object, folder: Path) -> tuple[Correlation | CorrelationMatrix, ...]:
     listed = given if isinstance(given, list | tuple) else [given]
-    return tuple(checks.build(Correlation, entry) for entry in listed)
+    return tuple(_as_correlation(entry, folder) for entry in listed)
 
 
-def joint_space(marginals: Mapping[str, Marginal], correlations: Sequence[Correlation]) -> Space:
+def _as_correlation(entry: object, folder: Path) -> Correlation | CorrelationMatrix:
+    if isinstance(entry, CorrelationMatrix):
+        return entry
+    if not (isinstance(entry, Mapping) and "matrix" in entry):
+        return checks.build(Correlation, entry)
+    for key in entry.keys() - {"matrix"}:
+        raise StudyError("the matrix gives the names and the correlations; remove this, or matrix", key)
+    return CorrelationMatrix(entry["matrix"], folder)
+
+
+def joint_space(marginals: Mapping[str, Marginal], correlations: Sequence[Correlation | CorrelationMatrix]) -> Space:
     independent = Space(marginals)
     columns = independent.groups | {name: [column] for column, name in enumerate(independent.names)}
     rhos: dict[tuple[int, int], float] = {}
     fields: dict[tuple[int, ...], Floats] = {}
     involved: set[int] = set()
-    for correlation in correlations:
+    for correlation in _listed(correlations, columns):
         named = []
         for name in (text.replace(" ", "") for text in correlation.between):
             if name not in columns:
@@ -118,6 +129,18 @@ def joint_space(marginals: Mapping[str, Marginal], correlations: Sequence[Correl
         both = f"{independent.names[i]} and {independent.names[j]}"
         raise StudyError(f"{both} are given both a length and a rho; keep one", "rho")
     try:
-        return Space(marginals, correlate(marginals, rhos, fields))
+        return Space(marginals, correlate({name: own.population for name, own in marginals.items()}, rhos, fields))
     except CorrelationError as error:
         raise StudyError(str(error)) from None
+
+
+def _listed(
+    correlations: Sequence[Correlation | CorrelationMatrix], known: Mapping[str, object]
+) -> Iterator[Correlation]:
+    """With an entry for each pair of a matrix."""
+    for correlation in correlations:
+        if isinstance(correlation, Correlation):
+            yield correlation
+        else:
+            correlation.check_names(known)
+            yield from (Correlation(pair, rho) for pair, rho in correlation.rhos.items())
