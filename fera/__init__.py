@@ -18,6 +18,7 @@ if TYPE_CHECKING:
         Analysis,
         Correlation,
         Design,
+        Evidence,
         GroundMotions,
         Hazard,
         LimitState,
@@ -31,6 +32,7 @@ __all__ = [
     "Analysis",
     "Correlation",
     "Design",
+    "Evidence",
     "FeraError",
     "GroundMotion",
     "GroundMotions",
@@ -59,7 +61,8 @@ __getattr__ = lazy_names(
         "result": "Result",
         "running.api": "compare design run",
         "seismic.motion": "GroundMotion",
-        "study": "Analysis Correlation Design GroundMotions Hazard LimitState Model Study TimeHistory Variable",
+        "study": "Analysis Correlation Design Evidence GroundMotions Hazard LimitState Model Study TimeHistory "
+        "Variable",
     },
 )
 

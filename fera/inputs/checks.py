@@ -151,12 +151,21 @@ def file_fields(kind: Any) -> list[dataclasses.Field[Any]]:
     return [field for field in dataclasses.fields(kind) if field.init and field.repr]
 
 
+def as_table(part: Any) -> dict[str, Any]:
+    """A part's values by their keys in a study file."""
+    return {_key(field): getattr(part, field.name) for field in file_fields(part)}
+
+
+def _key(field: dataclasses.Field[Any]) -> str:
+    return field.name.removesuffix("_")  # as `with_` is named, since Python keeps the word for itself
+
+
 def build(kind: type[Part], value: object, **context: object) -> Part:
     """`value` if it is a `kind` already, or else one made from a table of the file's shape."""
     if isinstance(value, kind):
         return value
     entries, fields = table(value, ""), file_fields(kind)
-    known = [field.name for field in fields]
+    known = {_key(field): field.name for field in fields}
     for key in entries:
         if key not in known:
             hint = f"; it belongs in [{_HOMES[key]}]" if key in _HOMES else suggestion(key, known)
@@ -164,4 +173,4 @@ def build(kind: type[Part], value: object, **context: object) -> Part:
     for field in fields:
         if field.name not in entries and field.default is field.default_factory is dataclasses.MISSING:
             raise StudyError(f"the key {field.name} is missing; add it")
-    return kind(**entries, **context)
+    return kind(**{known[key]: entry for key, entry in entries.items()}, **context)

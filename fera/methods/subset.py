@@ -12,6 +12,8 @@ from fera.methods.common.members import MemberShares
 from fera.methods.common.method import Method
 from fera.methods.common.problem import Batch, Limit, Problem, Settings, Stopped, System
 from fera.methods.common.running_moments import PlainSample
+from fera.methods.common.scores import Scores
+from fera.methods.common.updating.passes import by_subsets
 from fera.probability.arrays import Flags, Floats, Indices
 from fera.probability.intervals import binomial_interval
 from fera.probability.space import Space
@@ -147,22 +149,8 @@ class _Sampler:
 
 
 def _scaled_margin(limit: Limit | System, first: Batch) -> _Margin:
-    """Each part in units of its own spread, so that no part of a system hides another by its units."""
-    scales = {}
-    for part in limit.parts:
-        margins = part.margin(first)
-        finite = margins[np.isfinite(margins)]
-        # A part that has not varied is very many spreads away.
-        scales[part] = max(float(finite.std()) if len(finite) else 0.0, 1e-100)
-
-    members = MemberShares(limit)
-
-    def margin(batch: Batch) -> tuple[Floats, Flags]:
-        scaled = {part.key: part.margin(batch) / scale for part, scale in scales.items()}
-        # A collapse becomes finite, and so stays apart.
-        return np.nan_to_num(limit.join(scaled), nan=-np.inf), members.failing(scaled)
-
-    return margin
+    scores, members = Scores(limit, first), MemberShares(limit)
+    return lambda batch: (scores(batch), members.failing(scores.of_parts(batch)))
 
 
 def _next_bound(margins: Floats) -> float:
@@ -281,5 +269,9 @@ class _Pool:
 
 
 METHOD = Method(
-    name="subset", title="subset simulation", settings=("samples", "seed", "target_cov", "max_trials"), solve=subset
+    name="subset",
+    title="subset simulation",
+    settings=("samples", "seed", "target_cov", "max_trials"),
+    solve=subset,
+    solve_updating=lambda updating, settings: by_subsets(updating, settings, subset),
 )

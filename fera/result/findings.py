@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from fera.probability.maxent import MaxEnt
+from fera.result.evidence import EvidenceResult, Posterior
 from fera.result.records import FrozenMap as FrozenMap  # pickled results look for it here
 from fera.result.records import Record
 
@@ -62,7 +63,8 @@ class LimitStateResult(Record):
     `unknown` is the probability that trials without an answer stand for.
     `estimates` holds the figure of every method that the run went through, `importance` each variable's
     share in the failure, `members` each member's, `causes` those that no slope leads to, and `history`
-    the estimate after so many trials.
+    the estimate after so many trials. `lifetime_curve` is the pf within so many years, and `prior_pf` is without
+    the evidence.
     Unless the search for failures was `_thorough`, the interval's upper end proves nothing.
     """
 
@@ -83,6 +85,10 @@ class LimitStateResult(Record):
     safety_factor: float | None = None
     return_period: float | None = None
     lifetime_pf: float | None = None
+    lifetime_interval: tuple[float, float] | None = None
+    lifetime_curve: Sequence[tuple[int, float]] = field(default=(), repr=False)
+    prior_pf: float | None = None
+    prior_interval: tuple[float, float] | None = None
     passes: bool | None = None
     target_beta: float | None = None
     meets_target: bool | None = None
@@ -134,6 +140,8 @@ class Findings:
     warnings: tuple[str, ...] = ()
     samples: int = 0
     quantities: Mapping[str, QuantityMoments] = field(default_factory=dict)
+    posterior: Mapping[str, Posterior] = field(default_factory=dict)
+    evidence: Mapping[str, EvidenceResult] = field(default_factory=dict)
 
 
 _TAIL = np.outer(10.0 ** -np.arange(2, 9), [5, 2, 1]).ravel()

@@ -10,6 +10,7 @@ from fera.probability.maxent import MaxEnt
 from fera.result.audit import AuditFinding
 from fera.result.design import DesignResult, MeasuredFit
 from fera.result.earthquakes import Cloud, FragilityCurve, Ida, Risk
+from fera.result.evidence import EvidenceResult, Posterior
 from fera.result.findings import LimitStateResult, ResponseResult
 from fera.result.records import Record
 from fera.result.structure import Structure
@@ -114,6 +115,8 @@ class Result(Record):
     cloud: Mapping[str, Cloud] = field(default_factory=dict, repr=False)
     design: DesignResult | None = None
     fits: Mapping[str, MeasuredFit] = field(default_factory=dict, repr=False)
+    posterior: Mapping[str, Posterior] = field(default_factory=dict, repr=False)
+    evidence: Mapping[str, EvidenceResult] = field(default_factory=dict, repr=False)
     spectra: Mapping[str, Any] = field(default_factory=dict, repr=False)
     failures: tuple[Failure, ...] = field(default=(), repr=False)
     cases: tuple["Result", ...] = field(default=(), repr=False)

@@ -29,6 +29,7 @@ from fera.running.fits import measured_fits
 from fera.running.idle import IdleVariables
 from fera.running.likeliest import LikeliestFailures
 from fera.running.limits import dependents
+from fera.running.model import Changes
 from fera.running.noise import allowing_for_noise
 from fera.running.session import Session
 from fera.running.stopped import cut_short, explained, unchecked
@@ -72,7 +73,12 @@ class MethodRun:
         """What the method sees of the study's random fields, if it has any."""
         noisy = self.method.of_fields == "modes and noise"
         whole = self.method.of_fields == "members" or (noisy and not self.study.model)  # formulas can afford them all
-        if whole or all(block.modes is None for block in self.study.space.blocks):
+        if (
+            whole
+            or self.study.evidence
+            or self.study.lives
+            or all(block.modes is None for block in self.study.space.blocks)
+        ):
             return None
         return ReducedSpace(self.study.space, noisy)
 
@@ -87,7 +93,11 @@ class MethodRun:
         workload = Workload(self.space, len(study.limit_states), not study.model, *sizes, bool(study.hazard))
         if motions and motions.stripes and sizes[1] > 1:
             workload = replace(workload, motions=len(motions.shakings), intensities=1, stripes=True)
-        return self.method.forecast(workload, self.settings)
+        cost = self.method.forecast(workload, self.settings)
+        if not (self.method.solve_updating and (study.evidence or study.lives)) or cost.qualifier == "at most":
+            return cost
+        stages = 1 + bool(study.evidence) + bool(study.lives)
+        return Cost(cost.trials * stages, "about")
 
     def evaluate(self, points: Floats, shakings: Sequence[Shaking | None] = ()) -> Batch:
         """At points of the method's `space`. Raises Stopped."""
@@ -104,6 +114,19 @@ class MethodRun:
             raise Stopped(finished.batch.map(lambda values: values[:leading]) if leading else None) from None
         self._note(points, evaluation)
         return evaluation.batch
+
+    def for_evidence(self, x: Floats, changes: Sequence[Changes]) -> Evaluation:
+        """At points of the session's study. Trials that the run has had already are not entered again."""
+        evaluator, known = self.session.evaluator, self.table.trials
+        evaluation = evaluator(x, changes=changes)
+        if rows := [row for row, trial in enumerate(evaluation.trials) if trial.number not in known]:
+            trials, shakings = [evaluation.trials[row] for row in rows], [evaluation.shakings[row] for row in rows]
+            self.table.add(
+                new := evaluator.given(x[rows], shakings, trials, changes and [changes[row] for row in rows])
+            )
+            assert self.session.audit
+            self.session.audit.note(new)
+        return evaluation
 
     def problem(self) -> Problem:
         session, progress = self.session, self.session.progress
@@ -152,10 +175,11 @@ class MethodRun:
             findings = replace(findings, responses=self._unanswered_responses())
         states = in_order(findings.limit_states, implications(self.study.limit_states))
         for name, state in states.items():
-            if (asked := self.study.limit_states[name]).annual:
-                states[name] = state = with_return_period(state, asked.design_life)
+            if (asked := self.study.limit_states[name]).annual or self.study.yearly:
+                states[name] = state = with_return_period(state, asked.design_life, not self.study.yearly)
             if (target := self.study.reliability_targets.get(name)) and not target.is_rate:
-                met = target.is_met_by(state.interval if self.space.size else _for_a_new_motion(state))
+                ends = state.lifetime_interval if name in self.study.lives else state.interval
+                met = target.is_met_by(ends if self.space.size else _for_a_new_motion(state))
                 states[name] = state = replace(
                     state, target_beta=target.beta, meets_target=None if met and not state._thorough else met
                 )
@@ -189,6 +213,8 @@ class MethodRun:
             limit_states={n: replace(s, safety_factor=factors.get(n)) for n, s in findings.limit_states.items()},
             **fields,
             fits=measured_fits(self.study),
+            posterior=findings.posterior,
+            evidence=findings.evidence,
             failures=table.failures(),
             warnings=(*self.warnings(), *findings.warnings),
             study=_as_run(self.study, self._analysis),
@@ -287,7 +313,7 @@ def _with_defaults(analysis: Analysis, study: Study) -> Analysis:
     if motions := study.ground_motions:  # a suite's further grids come on top, at every intensity
         further = len(motions.shakings) - len(motions.intensities)
         usual = usual * len(motions.intensities) + further * (1 + study.space.size * analysis.points)
-    max_trials = analysis.max_trials or usual
+    max_trials = analysis.max_trials or usual * (1 + bool(study.evidence) + bool(study.lives))
     return replace(analysis, target_cov=analysis.target_cov or Settings.target_cov, max_trials=max_trials)
 
 

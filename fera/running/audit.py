@@ -76,5 +76,6 @@ class Audit:
 
     def _rerun(self, evidence: Evidence, rows: Sequence[int], how: str) -> tuple[list[Outcome], Batch]:
         x, shakings = evidence.x[list(rows)], [evidence.shakings[row] for row in rows]
-        outcomes = self._model.repeats_at(x, shakings, how)
-        return outcomes, self._evaluator.given(x, shakings, [Trial(0, own, False) for own in outcomes]).batch
+        every = [own for part in self._evaluations for own in part.changes or [{}] * len(part.x)]
+        outcomes = self._model.repeats_at(x, shakings, changes := [every[row] for row in rows], how)
+        return outcomes, self._evaluator.given(x, shakings, [Trial(0, own, False) for own in outcomes], changes).batch

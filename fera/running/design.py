@@ -109,7 +109,8 @@ class _Design:
     def _can_use_surrogate(self) -> bool:
         run, motions = self._run, self._run.study.ground_motions
         problem, budget = self._run_at(0.0, self._run.settings.max_trials).problem(), run.settings.max_trials
-        plain = run.method.name == "auto" and not (motions and len(motions.shakings) > 1)
+        is_updated = run.study.evidence or run.study.lives
+        plain = run.method.name == "auto" and not (is_updated or (motions and len(motions.shakings) > 1))
         return plain and not is_affordable(problem, budget - DesignSurrogate.grid_trials(problem))
 
     def _for_surrogate(self, position: float) -> Problem:
@@ -140,11 +141,14 @@ class _Design:
         for name, target in self._targets.items():
             own = result.risk.get(name) or result.limit_states[name]
             figure = own.pf if hasattr(own, "pf") else own.annual_rate
-            if not figure and own.interval and own.interval[1] < target.own:  # a bound is all that there is
-                figure = own.interval[1]
-            clipped = [float(np.clip(target.beta_of(x), *BETA_RANGE)) for x in (figure or 0.0, *(own.interval or ()))]
+            ends = own.interval
+            if name in run.study.lives:
+                figure, ends = own.lifetime_pf, result.limit_states[name].lifetime_interval
+            if not figure and ends and ends[1] < target.own:  # a bound is all that there is
+                figure = ends[1]
+            clipped = [float(np.clip(target.beta_of(x), *BETA_RANGE)) for x in (figure or 0.0, *(ends or ()))]
             betas[name] = math.nan if figure is None else clipped[0]
-            intervals[name] = (clipped[2], clipped[1]) if own.interval else None
+            intervals[name] = (clipped[2], clipped[1]) if ends else None
         return Check(position, betas, intervals)
 
     def _found(self, sizing: Sizing) -> DesignResult:
@@ -210,6 +214,8 @@ class _Design:
     def _design_values(self, governs: str, position: float) -> dict[str, float]:
         run, u = self._run_at(position), None
         problem = run.problem()
+        if run.study.evidence or governs in run.study.lives:  # the likeliest failure would be of another question
+            return {}
         if self._surrogate:
             u = self._surrogate.design_point(governs, position)
         elif problem.cheap:

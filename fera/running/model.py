@@ -29,6 +29,9 @@ from fera.trials.supervisor.cache import Trial, TrialCache
 from fera.trials.supervisor.executor import LocalExecutor
 from fera.trials.worker.models import Arguments, kind_named
 
+# Constants that have other values in a trial than in the study, as when evidence was gathered.
+Changes = Mapping[str, float]
+
 _CODE = (".py", ".ipynb", ".tcl")
 
 
@@ -130,22 +133,25 @@ class RunningModel:
         sources = [content for name, content in self.originals.entries.items() if content and name.endswith(_CODE)]
         return any(word.encode() in source for source in [self._pickled, *sources])
 
-    def trials_at(self, x: Floats, shakings: Sequence[Shaking | None]) -> list[Trial]:
-        """`shakings` gives each point's ground motion, if the study has any."""
+    def trials_at(self, x: Floats, shakings: Sequence[Shaking | None], changes: Sequence[Changes] = ()) -> list[Trial]:
+        """`shakings` gives each point's ground motion, if the study has any, and `changes` its other constants."""
         if not np.isfinite(x).all():  # OpenSees would answer with ordinary numbers
             name = list(self.study.marginals)[np.argwhere(~np.isfinite(x))[0, 1]]
             raise FeraError(f"the distribution of {name} gave a value that is not finite")
         orders = self.inputs.orders.as_input()
-        return self.cache.get(given | orders for given in self._arguments_at(x, shakings, self.inputs.passed))
+        return self.cache.get(given | orders for given in self._arguments_at(x, shakings, self.inputs.passed, changes))
 
     def finished_at(self, x: Floats, shakings: Sequence[Shaking | None]) -> list[Trial | None]:
         """Runs none."""
         orders = self.inputs.orders.as_input()
         return self.cache.finished(given | orders for given in self._arguments_at(x, shakings, self.inputs.passed))
 
-    def repeats_at(self, x: Floats, shakings: Sequence[Shaking | None], how: str) -> list[Outcome]:
+    def repeats_at(
+        self, x: Floats, shakings: Sequence[Shaking | None], changes: Sequence[Changes], how: str
+    ) -> list[Outcome]:
         orders = replace(self.inputs.orders, repeat=how).as_input()
-        return self.cache.audited_repeats([own | orders for own in self._arguments_at(x, shakings, self.inputs.passed)])
+        arguments = self._arguments_at(x, shakings, self.inputs.passed, changes)
+        return self.cache.audited_repeats([own | orders for own in arguments])
 
     def sketches(self, x: Floats, shakings: Sequence[Shaking | None], element_limit: int = 0) -> list[dict[str, Any]]:
         orders = replace(self.inputs.orders, sketch=True, element_limit=element_limit).as_input()
@@ -153,14 +159,15 @@ class RunningModel:
         return self.cache.sketches(arguments, rehearsals=bool(element_limit))
 
     def _arguments_at(
-        self, x: Floats, shakings: Sequence[Shaking | None], names: Sequence[str]
+        self, x: Floats, shakings: Sequence[Shaking | None], names: Sequence[str], changes: Sequence[Changes] = ()
     ) -> Iterator[dict[str, Any]]:
         values = self.study.bind(x)
         random = self.study.space.groups
         columns = {name: np.transpose(values[name]) for name in names if name in random}
         constants = {name: _plain(values[name]) for name in names if name not in random}
         for row, shaking in enumerate(shakings):
-            yield constants | {name: column[row].tolist() for name, column in columns.items()} | _named(shaking)
+            changed = {name: own for name, own in changes[row].items() if name in constants} if changes else {}
+            yield constants | changed | {name: own[row].tolist() for name, own in columns.items()} | _named(shaking)
 
 
 def _start(job: Job, lookup: Lookup, execution: Execution) -> Executor:

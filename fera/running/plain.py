@@ -2,10 +2,13 @@
 
 from fera.result import Result
 from fera.running.analysis import MethodRun
+from fera.running.updating import updating_of
 
 
 def run_plain(run: MethodRun) -> Result:
     if not (motions := run.study.ground_motions):
+        if run.study.evidence or run.study.lives:
+            return run.result(run.finished(run.method.updated(updating_of(run), run.settings)))
         return run.result(run.finished(run.method(run.problem(), run.settings)))
     (intensity,) = motions.intensities
     found = run.method.over_suite(run.intensity_problem().at(intensity), run.settings)

@@ -1,4 +1,4 @@
-"""Whether a method suits what a study says of its ground motions."""
+"""Whether a method suits what a study says of its evidence and its ground motions."""
 
 from fera.methods.common.method import Method
 from fera.study import Study
@@ -6,6 +6,8 @@ from fera.study import Study
 
 def check_suited(method: Method, study: Study) -> None:
     motions, key = study.ground_motions, "analysis.method"
+    if study.evidence and not method.solve_updating:
+        raise study.error(key, f"{method.title} cannot take evidence into account; use auto, mc or subset")
     if not motions:
         if method.needs_intensities:
             raise study.error(key, f"{method.name} works on ground motions; add [ground_motions]")

@@ -23,6 +23,8 @@ _NOT_FINITE = "a formula has no finite value here"
 class TrialTable:
     def __init__(self, study: Study) -> None:
         self._study = study
+        known = (name for seen in (study.evidence or {}).values() for name in seen.known)
+        self._changed = [name for name in dict.fromkeys(known) if name not in study.space.groups]
         self.trials: dict[int, Trial] = {}
         self._undefined: set[int] = set()
         self._formula_endings: Counter[str] = Counter()
@@ -34,6 +36,10 @@ class TrialTable:
     def count(self, trials: Iterable[Trial]) -> None:
         """Without a row for them."""
         self.trials.update((trial.number, trial) for trial in trials)
+
+    @property
+    def total(self) -> int:
+        return len(self.trials) or self._formula_endings.total()
 
     @property
     def seconds(self) -> float:
@@ -81,6 +87,7 @@ class TrialTable:
         self.count(trials := evaluation.trials)
         self._undefined.update(trials[row].number for row in np.flatnonzero(evaluation.undefined))
         notes: dict[str, list[Any]] = {"log": [" | ".join(t.outcome.log[-_LOG_CELL:].splitlines()) for t in trials]}
+        notes |= {f"({name})": np.broadcast_to(evaluation.named[name], len(trials)).tolist() for name in self._changed}
         if motions := self._study.ground_motions:
             used = list(filter(None, evaluation.shakings))
             notes["ground_motion"] = [shaking.motion.name for shaking in used]

@@ -3,6 +3,7 @@
 from fera.study.analysis import Analysis
 from fera.study.correlations import Correlation
 from fera.study.design import Design
+from fera.study.evidence import Evidence
 from fera.study.formula import Formula
 from fera.study.ground_motions import GroundMotions
 from fera.study.hazard import Hazard
@@ -17,6 +18,7 @@ __all__ = [
     "Analysis",
     "Correlation",
     "Design",
+    "Evidence",
     "Formula",
     "GroundMotions",
     "Hazard",

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from fera.inputs.checks import Implied, file_fields
+from fera.inputs.checks import Implied, as_table
 from fera.inputs.toml import MAX_NESTING
 from fera.seismic.motion import GroundMotion
 from fera.study.analysis import Analysis
 from fera.study.correlations import Correlation
 from fera.study.design import Design
+from fera.study.evidence import Evidence
 from fera.study.ground_motions import GroundMotions
 from fera.study.hazard import Hazard
 from fera.study.limits import LimitState
@@ -21,7 +22,7 @@ from fera.study.model import Model
 from fera.study.time_history import TimeHistory
 from fera.study.variable import Variable
 
-_PARTS = (Analysis, Correlation, Design, GroundMotions, Hazard, LimitState, Model, TimeHistory, Variable)
+_PARTS = (Analysis, Correlation, Design, Evidence, GroundMotions, Hazard, LimitState, Model, TimeHistory, Variable)
 
 
 def plain(value: Any, depth: int = 0) -> Any:
@@ -29,8 +30,7 @@ def plain(value: Any, depth: int = 0) -> Any:
     if depth > 2 * MAX_NESTING:
         return "..."
     if isinstance(value, _PARTS):
-        entries = {field.name: getattr(value, field.name) for field in file_fields(value)}
-        value = {key: entry for key, entry in entries.items() if not isinstance(entry, Implied | None)}
+        value = {key: entry for key, entry in as_table(value).items() if not isinstance(entry, Implied | None)}
     elif isinstance(value, GroundMotion):
         value = value.name
     elif dataclasses.is_dataclass(value) and not isinstance(value, type):

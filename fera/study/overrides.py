@@ -13,6 +13,7 @@ from fera.inputs.toml import MAX_NESTING, parse_toml
 _RIVALS: dict[tuple[str, int], list[tuple[str, ...]]] = {
     ("variables", 3): [("cov", "std"), ("sets", "scales")],
     ("limit_states", 3): [("fails_above", "fails_below"), ("target_beta", "target_pf")],
+    ("evidence", 3): [("was_below", "was_above", "measured")],
     ("ground_motions", 2): [("suite", "files", "stripes"), ("scale", "pga", "sa", "avgsa"), ("period", "periods")],
 }
 
@@ -40,7 +41,7 @@ def apply_overrides(document: dict[str, Any], overrides: Mapping[str, object]) -
                 _check_new_entry(path[0], name, table, overrides)
             inner = table.get(name)
             if inner is None or is_dataclass(inner):  # a part that was built already goes back to its table
-                given = {field.name: getattr(inner, field.name) for field in checks.file_fields(inner)} if inner else {}
+                given = checks.as_table(inner) if inner else {}
                 inner = {key: entry for key, entry in given.items() if entry is not None}
             if not isinstance(inner, Mapping):
                 raise StudyError(f"{name} is not a table; set {'.'.join(path[: depth + 1])} as a whole", key)
@@ -58,6 +59,6 @@ def apply_overrides(document: dict[str, Any], overrides: Mapping[str, object]) -
 
 def _check_new_entry(section: str, name: str, known: Mapping[str, Any], overrides: Mapping[str, object]) -> None:
     """Setting one key of an entry that does not exist is a slip, unless the overrides define the entry."""
-    defining = {"variables": "distribution", "limit_states": "response"}.get(section)
+    defining = {"variables": "distribution", "limit_states": "response", "evidence": "response"}.get(section)
     if defining and f"{section}.{name}.{defining}" not in overrides:
         raise StudyError(f"{name} is not in [{section}]{suggestion(name, known)}", f"{section}.{name}")

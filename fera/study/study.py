@@ -21,8 +21,10 @@ from fera.probability.space import Space
 from fera.probability.targets import ReliabilityTarget
 from fera.study.analysis import Analysis
 from fera.study.command import check_unseen
+from fera.study.correlation_matrix import CorrelationMatrix
 from fera.study.correlations import Correlation, as_correlations, joint_space
 from fera.study.design import Design
+from fera.study.evidence import Evidence
 from fera.study.export import plain
 from fera.study.formula import Formula, member_names
 from fera.study.ground_motions import GroundMotions
@@ -34,6 +36,7 @@ from fera.study.shaking import check_motions, check_readings, doubts_of, with_co
 from fera.study.syntax import NAME
 from fera.study.time_history import TimeHistory
 from fera.study.variable import MAX_VARIABLES, Constant, Variable, as_variable, member_count
+from fera.study.years import check_yearly, check_years
 
 
 @dataclass(frozen=True, init=False)
@@ -47,9 +50,10 @@ class Study:
     title: str = ""
     model: Model | None = None
     variables: Mapping[str, Variable | Constant] = field(default_factory=dict)
-    correlations: tuple[Correlation, ...] = ()
+    correlations: tuple[Correlation | CorrelationMatrix, ...] = ()
     responses: Mapping[str, str] = field(default_factory=dict)
     limit_states: Mapping[str, LimitState] = field(default_factory=dict)
+    evidence: Mapping[str, Evidence] | None = None
     units: Mapping[str, str] | None = None
     ground_motions: GroundMotions | None = None
     time_history: TimeHistory | None = None
@@ -70,6 +74,7 @@ class Study:
         correlations: Sequence[Correlation | Mapping[str, Any]] = (),
         responses: Mapping[str, str] | None = None,
         limit_states: Mapping[str, LimitState | Mapping[str, Any]] | None = None,
+        evidence: Mapping[str, Evidence | Mapping[str, Any]] | None = None,
         units: Mapping[str, str] | None = None,
         ground_motions: GroundMotions | Mapping[str, Any] | None = None,
         time_history: TimeHistory | Mapping[str, Any] | None = None,
@@ -99,6 +104,7 @@ class Study:
                 variables=_section("variables", variables, lambda v: as_variable(v, folder)),
                 responses={name: formula.text for name, formula in formulas.items()},
                 limit_states=_section("limit_states", limit_states, lambda v: checks.build(LimitState, v)),
+                evidence=_section("evidence", evidence, lambda v: checks.build(Evidence, v)) or None,
                 units=_section("units", units, lambda unit: checks.text(unit, "")) or None,
             )
             checks.settle(
@@ -115,6 +121,7 @@ class Study:
             check_systems(self.limit_states)
             check_units(with_floor_units(self.units or {}, self.time_history), self.variables, self.limit_states)
             self._check_names()
+            self._check_evidence(ground_motions is not None)
             checks.settle(self, formulas=_in_dependency_order(formulas))
             self._check_formulas()
             with checks.within("ground_motions"):
@@ -130,7 +137,8 @@ class Study:
             with checks.within("time_history"):
                 if self.time_history:
                     check_motions(self.time_history, self.ground_motions)
-            self._check_years()
+            check_years(self.limit_states, bool(self.hazard), bool(self.yearly))
+            check_yearly(self.yearly, self.space, bool(self.ground_motions))
             with checks.within("design"):
                 checks.settle(self, design=None if design is None else checks.build(Design, design))
                 if self.design:
@@ -159,7 +167,7 @@ class Study:
 
     def changed(self, overrides: Mapping[str, object]) -> Self:
         """A copy with values replaced by dotted key. Its errors name the key, and no file."""
-        document = {field.name: getattr(self, field.name) for field in checks.file_fields(self)}
+        document = checks.as_table(self)
         apply_overrides(document, overrides)
         try:
             return checks.build(type(self), document, source=self.source)
@@ -173,7 +181,7 @@ class Study:
 
     @property
     def used_names(self) -> frozenset[str]:
-        """The names that any response or limit state uses."""
+        """The names that any formula uses."""
         return frozenset(name for _, formula in self._keyed_formulas() for name in formula.names)
 
     @property
@@ -188,10 +196,20 @@ class Study:
         return [name for name in self.variables if name not in targets]
 
     @property
+    def yearly(self) -> list[str]:
+        """The variables that are drawn afresh each year."""
+        return [name for name, v in self.variables.items() if isinstance(v, Variable) and v.yearly]
+
+    @property
+    def lives(self) -> dict[str, int]:
+        """The design lives through which those are followed."""
+        return {name: int(s.design_life) for name, s in self.limit_states.items() if s.design_life and self.yearly}
+
+    @property
     def reliability_targets(self) -> dict[str, ReliabilityTarget]:
-        """Of the limit states that have one."""
+        """Of the limit states that have one. Where `lives` are followed, the figure is that of the life already."""
         return {
-            name: ReliabilityTarget(beta, self.design_life_of(name) or 1.0, bool(self.hazard))
+            name: ReliabilityTarget(beta, (not self.yearly and self.design_life_of(name)) or 1.0, bool(self.hazard))
             for name, state in self.limit_states.items()
             if (beta := state.beta_wanted) is not None
         }
@@ -266,8 +284,7 @@ class Study:
 
     def to_dict(self) -> dict[str, Any]:
         """The study with its defaults filled in, as strict JSON data in the shape of its file."""
-        parts = {field.name: getattr(self, field.name) for field in checks.file_fields(self)}
-        return {key: plain(part) for key, part in parts.items() if part is not None}
+        return {key: plain(part) for key, part in checks.as_table(self).items() if part is not None}
 
     def _as_motions(self, motions: object, folder: Path) -> GroundMotions | None:
         if motions is None:
@@ -286,14 +303,13 @@ class Study:
         hazard = checks.build(Hazard, given, folder=folder)
         checks.settle(self, hazard=hazard, ground_motions=hazard.applied_to(self.ground_motions))
 
-    def _check_years(self) -> None:
-        for name, state in self.limit_states.items():
-            if state.annual and self.hazard:
-                cause = "the hazard curve gives the yearly rate, and this pf is for one earthquake; remove it"
-                raise StudyError(cause, f"limit_states.{name}.annual")
-            if state.design_life and not (state.annual or self.hazard):
-                cause = "this needs a yearly pf; add annual = true, or a [hazard]"
-                raise StudyError(cause, f"limit_states.{name}.design_life")
+    def _check_evidence(self, has_motions: bool) -> None:
+        for name, own in (self.evidence or {}).items():
+            with checks.within(f"evidence.{name}"):
+                own.check_inputs(self.variables)
+        if self.evidence and has_motions:
+            cause = "this cannot be taken with ground motions; find the posterior in a study without them, and use that"
+            raise StudyError(cause, "evidence")
 
     def _keyed_formulas(self) -> Iterator[tuple[str, Formula]]:
         yield from ((f"responses.{name}", formula) for name, formula in self.formulas.items())
@@ -302,6 +318,9 @@ class Study:
                 yield f"limit_states.{name}.safety_factor", state.factor_formula
             if state.formula:
                 yield f"limit_states.{name}.{'mtls' if state.mtls else 'response'}", state.formula
+        for name, seen in (self.evidence or {}).items():
+            yield f"evidence.{name}.response", seen.formula
+            yield from ((f"evidence.{name}.with.{key}", f) for key, f in seen.known.items() if isinstance(f, Formula))
 
     def _check_names(self) -> None:
         for section, names in (("variables", self.variables), ("responses", self.responses)):
@@ -323,7 +342,7 @@ class Study:
                 raise StudyError(f"{name} is a variable already; remove one of them", f"model.options.{name}")
 
     def _check_formulas(self) -> None:
-        if not (self.model or self.responses or self.limit_states):
+        if not (self.model or self.responses or self.limit_states or self.evidence):
             raise StudyError("there is nothing to compute; add [model], [responses] or [limit_states]")
         # Any other name may be an output with members, which only the mean point tells.
         known = {*self.variables, *self.responses}

@@ -13,6 +13,7 @@ METHOD = Method(
     solve=lazy_function(f"{__name__}.method", "auto"),
     solve_suite=lazy_function(f"{__name__}.suite", "auto_over_suite"),
     solve_intensities=lazy_function(f"{__name__}.fragility.method", "auto_over_intensities"),
+    solve_updating=lazy_function(f"{__name__}.updating.method", "auto_updating"),
     draw_for_stripes=latin_hypercube,
     cost=cost,
     tests_interactions=True,

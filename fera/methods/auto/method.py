@@ -18,19 +18,25 @@ from fera.result.findings import Findings, unresolved
 
 
 def auto(problem: Problem, settings: Settings) -> Findings:
+    return auto_with_schedule(problem, settings)[0]
+
+
+def auto_with_schedule(problem: Problem, settings: Settings) -> tuple[Findings, Schedule | None]:
+    """There is one if it has searched with surrogates."""
     grid, rng = build_grid(problem.space, settings.points), np.random.default_rng(settings.seed)
     if problem.limits and least_trials(grid) > settings.max_trials:
-        return over_budget(problem.limits, least_trials(grid), grid.size)
+        return over_budget(problem.limits, least_trials(grid), grid.size), None
     # The matrices are small, and the answer must not depend on the number of cores.
     with threadpool_limits(1, "blas"):
         if is_affordable(problem, budget := settings.max_trials - len(grid.x)):
             by_mdrm = read_grid(problem, settings, grid, problem.evaluate(grid.x))
-            return beside(by_mdrm, solve_directly(problem, by_mdrm, settings.target_cov, budget, rng))
+            return beside(by_mdrm, solve_directly(problem, by_mdrm, settings.target_cov, budget, rng)), None
         kept = (FIRST_SAMPLE + FIRST_TRIALS) * bool(problem.limits)
         screened, batch = run_screened(grid, 1, lambda x, _: problem.evaluate(x), settings.max_trials, kept)
         by_mdrm = read_grid(problem, settings, grid, screened.batch_of(0, batch))
         trials = Trials(problem.space, screened, grid.u[screened.ran], batch, problem.at, settings.max_trials)
-        return beside(by_mdrm, Schedule(problem, trials, settings.target_cov, rng).check(by_mdrm))
+        schedule = Schedule(problem, trials, settings.target_cov, rng)
+        return beside(by_mdrm, schedule.check(by_mdrm)), schedule
 
 
 def over_budget(names: Iterable[str], trials: int, grid: int) -> Findings:

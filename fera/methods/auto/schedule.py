@@ -1,7 +1,8 @@
 """Runs the limit states' searches, on shared trials and one budget."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -18,6 +19,7 @@ from fera.methods.auto.ending.verdicts import (
 from fera.methods.auto.ending.wording import causes_in, member_shares
 from fera.methods.auto.losses import Losses
 from fera.methods.auto.regions.explorer import FLOOR
+from fera.methods.auto.regions.forecaster import Forecaster
 from fera.methods.auto.responses.check import ResponseCheck
 from fera.methods.auto.sample import Sample
 from fera.methods.auto.scouting.probes import Probes
@@ -27,8 +29,10 @@ from fera.methods.auto.view import View
 from fera.methods.common.deciding import cov_to_decide
 from fera.methods.common.importance import FailureMoments
 from fera.methods.common.overload import overloads
-from fera.methods.common.problem import Problem
+from fera.methods.common.problem import Limit, Problem, System
 from fera.result.findings import Findings, LimitStateResult, unresolved
+
+Kind = Callable[[Limit | System, View, np.random.Generator], Forecaster]
 
 _USUAL_PF = 1e-4  # the guess where M-DRM has none
 # The first estimates come after this much of the sample, and the rest of it after them.
@@ -46,14 +50,13 @@ class Schedule:
         self, problem: Problem, trials: Trials, target_cov: float, rng: np.random.Generator, bound: float | None = None
     ) -> None:
         self._bound = bound
-        self._problem, self._trials, self._target = problem, trials, target_cov
+        self._problem, self.trials, self._target = problem, trials, target_cov
         for_sample, for_losses, for_responses, *for_limits = rng.spawn(3 + len(problem.limits))
         self._probes = Probes(View(trials), for_responses)
         self._sample = Sample(trials, for_sample)
         self._losses = Losses(trials, self._sample, for_losses)
         self.by_name = {
-            name: Search(limit, View(trials, limit), self._losses, target_cov, own, partial(problem.estimate, name))
-            for (name, limit), own in zip(problem.limits.items(), for_limits, strict=True)
+            name: self._search(name, Forecaster, own) for name, own in zip(problem.limits, for_limits, strict=True)
         }
         self._responses = ResponseCheck(trials, self._sample, self.by_name, target_cov, for_responses)
         self._guesses: dict[str, float] = {}
@@ -84,9 +87,30 @@ class Schedule:
         answers = self._answers() | {name: below_bound(self._bound or 0.0) for name in remote}
         return Findings(responses, {name: answers[name] for name in self._problem.limits})
 
+    def again(
+        self,
+        kinds: Mapping[str, Kind],
+        guesses: Mapping[str, float],
+        targets: Mapping[str, float],
+        target_cov: float,
+        rng: np.random.Generator,
+    ) -> dict[str, LimitStateResult]:
+        """After the `check`, new searches for these limit states take the place of all that it had."""
+        self._problem, self._target = replace(self._problem, targets=targets), target_cov
+        self._guesses |= guesses
+        self.by_name = {name: self._search(name, kind, rng.spawn(1)[0]) for name, kind in kinds.items()}
+        self._take_turns(self.by_name)
+        self._take_turns([name for name, search in self.by_name.items() if search.is_contradicted()])
+        self._decide_targets()
+        return self._answers()
+
+    def _search(self, name: str, kind: Kind, rng: np.random.Generator) -> Search:
+        forecaster = kind(limit := self._problem.limits[name], View(self.trials, limit), rng)
+        return Search(forecaster, self._losses, self._target, rng, partial(self._problem.estimate, name))
+
     def _decide_targets(self) -> bool:
         """Sharpen the estimates whose intervals reach both sides of their targets. False if there are none."""
-        start, trials = len(self._trials), self._trials
+        start, trials = len(self.trials), self.trials
         while trials.allowance > LEAST_TRIALS:
             answers, before = self._answers(), len(trials)
             wanted = {
@@ -104,7 +128,7 @@ class Schedule:
         return len(trials) > start
 
     def _set_aside_remote(self, bound: float) -> dict[str, Search]:
-        sample = self._trials.made_for(Purpose.SAMPLE)
+        sample = self.trials.made_for(Purpose.SAMPLE)
         names = [
             name for name in self.by_name if sample.sum() >= self._sample.least and self._is_remote(name, _SAMPLE_WAY)
         ]
@@ -115,8 +139,8 @@ class Schedule:
 
     def _is_remote(self, name: str, way: float) -> bool:
         """A response that never varies shows no way at all."""
-        overloaded = overloads(self._problem.limits[name], self._trials.batch)
-        sample = overloaded[self._trials.made_for(Purpose.SAMPLE)]
+        overloaded = overloads(self._problem.limits[name], self.trials.batch)
+        sample = overloaded[self.trials.made_for(Purpose.SAMPLE)]
         return bool(
             np.isfinite(overloaded).all()
             and np.ptp(sample)
@@ -132,7 +156,7 @@ class Schedule:
         while waiting:
             for name in waiting:
                 self.by_name[name].run(self._guesses[name], _TURN)
-            waiting = [name for name in waiting if self.by_name[name].is_open and self._trials.allowance]
+            waiting = [name for name in waiting if self.by_name[name].is_open and self.trials.allowance]
 
     def _answers(self) -> dict[str, LimitStateResult]:
         return {name: self._answer(search) for name, search in self.by_name.items()}
@@ -162,7 +186,7 @@ class Schedule:
             complete=complete and (search.ending is Ending.CHECKED or lacks_only_precision),
             importance=moments.shares(space),
             members=member_shares(pool, search.forecaster),
-            causes=tuple(causes_in(pool, atlas, search.limit.margin(self._trials.batch), space)),
+            causes=tuple(causes_in(pool, atlas, search.limit.margin(self.trials.batch), space)),
             history=search.history,
         )
         state = without_a_cause(state) if search.pursuit.has_given_up else state

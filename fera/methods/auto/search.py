@@ -19,8 +19,6 @@ from fera.methods.auto.scouting.learning import learn
 from fera.methods.auto.scouting.probes import Probes
 from fera.methods.auto.scouting.pursuit import Pursuit
 from fera.methods.auto.surrogates.calibration import Calibration
-from fera.methods.auto.view import View
-from fera.methods.common.problem import Limit, System
 
 _LEARNING_POOL = 4000
 # The floor is not claimed if a real trial has failed this many standard deviations inside it.
@@ -47,17 +45,16 @@ class Search:
 
     def __init__(
         self,
-        limit: Limit | System,
-        view: View,
+        forecaster: Forecaster,
         losses: Losses,
         target_cov: float,
         rng: np.random.Generator,
         show: Callable[[float], None],
     ) -> None:
         self._show = show
-        self.limit, self.view, self._losses, self._target, self._rng = limit, view, losses, target_cov, rng
-        self.forecaster = Forecaster(limit, view, rng)
-        self.pursuit, self._probes = Pursuit(self.forecaster, rng), Probes(view, rng)
+        self.forecaster, self._losses, self._target, self._rng = forecaster, losses, target_cov, rng
+        self.limit, self.view = forecaster.limit, forecaster.view
+        self.pursuit, self._probes = Pursuit(self.forecaster, rng), Probes(self.view, rng)
         self.stages = Stages(self.forecaster, losses, target_cov, rng)
         self.ending = Ending.OPEN
         self.rounds: list[Round] = []
@@ -135,7 +132,6 @@ class Search:
         self._losses.review()
         forecaster.fit(hints, self.pursuit.finds.discoveries)
         pool = forecaster.pool(_LEARNING_POOL, self.stages.evidence)
-        nearest_failure = np.linalg.norm(self.view.u[forecaster.failures], axis=1).min(initial=np.inf)
         self.rounds.append(
             Round(
                 trials=len(self.view.trials),
@@ -145,7 +141,7 @@ class Search:
                 needed=pool.trials_needed(PLANNED * self._target),
                 tested=bool(len(forecaster.calibration) or self.stages.latest),
                 rigid=forecaster.surrogate.is_rigid,
-                below_floor=pool.is_below_floor and nearest_failure > -ndtri(FLOOR) - _INSIDE_FLOOR,
+                below_floor=pool.is_below_floor and forecaster.nearest_failure > -ndtri(FLOOR) - _INSIDE_FLOOR,
                 disturbed=bool(hints),
             )
         )

@@ -19,6 +19,8 @@ from fera.methods.common.suite import (
     unfinished_fragility,
     unfinished_suite,
 )
+from fera.methods.common.updating.answers import without_lives
+from fera.methods.common.updating.problem import Updating
 from fera.probability.space import Space
 from fera.result.findings import Findings
 
@@ -68,6 +70,7 @@ class Method:
     It sees the outputs in `Units`, and so must evaluate something before it takes a limit from its problem.
     With no random variable, a suite is counted for it. If it lets Stopped escape, its answers are unresolved.
     With `draw_for_stripes` a table of stripes is sampled for it. Unless it `scales`, records run as they are.
+    Only one with `solve_updating` can take evidence, or follow yearly variables through a life.
     """
 
     name: str
@@ -76,6 +79,7 @@ class Method:
     solve: Callable[[Problem, Settings], Findings]
     solve_suite: Callable[[SuiteProblem, Settings], SuiteFindings] | None = None
     solve_intensities: _OverIntensities | None = None
+    solve_updating: Callable[[Updating, Settings], Findings] | None = None
     needs_intensities: bool = False
     scales: bool = True
     draw_for_stripes: Draw | None = None
@@ -85,12 +89,12 @@ class Method:
     of_fields: Literal["members", "modes", "modes and noise"] = "members"
 
     def __call__(self, problem: Problem, settings: Settings) -> Findings:
-        units = Units(problem.limits)
-        try:
-            found = units.restored(self.solve(units.problem(problem), self._own(settings)))
-        except Stopped:
-            return unfinished(problem)
-        return replace(found, warnings=(*found.warnings, *units.warnings))
+        return _solved(lambda scaled: self.solve(scaled, self._own(settings)), problem)
+
+    def updated(self, updating: Updating, settings: Settings) -> Findings:
+        if not (solve := self.solve_updating):
+            return without_lives(self(updating.prior, settings), updating.lives, self.title)
+        return _solved(lambda scaled: solve(replace(updating, problem=scaled), self._own(settings)), updating.problem)
 
     def over_suite(self, suite: SuiteProblem, settings: Settings) -> SuiteFindings:
         if not suite.problem.space.size:
@@ -135,6 +139,15 @@ class Method:
 
     def _own(self, settings: Settings) -> Settings:
         return Settings(**{key: getattr(settings, key) for key in self.settings})
+
+
+def _solved(solve: Callable[[Problem], Findings], problem: Problem) -> Findings:
+    units = Units(problem.limits)
+    try:
+        found = units.restored(solve(units.problem(problem)))
+    except Stopped:
+        return unfinished(problem)
+    return replace(found, warnings=(*found.warnings, *units.warnings))
 
 
 def _in_units(solve: Callable[[SuiteProblem], SuiteFindings], suite: SuiteProblem) -> SuiteFindings:

@@ -1,6 +1,7 @@
 """Plain sampling, in blocks, so that memory does not grow with the sample."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,7 +10,7 @@ from fera.methods.common.draws import Draw
 from fera.methods.common.importance import FailureMoments
 from fera.methods.common.members import MemberShares
 from fera.methods.common.method import Cost, Method, Workload, whole_budget
-from fera.methods.common.problem import Problem, Settings, Stopped
+from fera.methods.common.problem import Batch, Problem, Settings, Stopped
 from fera.methods.common.running_moments import KEPT_FOR_CURVE, PlainSample
 from fera.probability.arrays import Floats
 from fera.probability.intervals import binomial_interval
@@ -25,7 +26,7 @@ def sampling_method(*, name: str, title: str, draw: Draw) -> Method:
         name=name,
         title=title,
         settings=("samples", "seed", "target_cov", "max_trials"),
-        solve=lambda problem, settings: _sample(problem, settings, name, draw),
+        solve=lambda problem, settings: sample_plainly(problem, settings, name, draw),
         cost=_cost,
         samples_plainly=True,
         draw_for_stripes=draw,
@@ -38,7 +39,14 @@ def _cost(workload: Workload, settings: Settings) -> Cost:
     return Cost(workload.motions * workload.intensities * (settings.samples + 1))
 
 
-def _sample(problem: Problem, settings: Settings, method: str, draw: Draw) -> Findings:
+def sample_plainly(
+    problem: Problem,
+    settings: Settings,
+    method: str,
+    draw: Draw,
+    is_done: Callable[[Floats, Batch], bool] | None = None,
+) -> Findings:
+    """`is_done` is shown each block, and then alone says when to stop."""
     space, rng = problem.space, np.random.default_rng(settings.seed)
     sample = PlainSample(problem)
     tallies = {name: _Tally(FailureMoments(space.size), MemberShares(limit)) for name, limit in problem.limits.items()}
@@ -47,7 +55,7 @@ def _sample(problem: Problem, settings: Settings, method: str, draw: Draw) -> Fi
     if settings.samples:
         problem.expect(budget)
     while (drawn := sample.drawn) < budget:
-        growing = not (settings.samples or problem.cheap)
+        growing = not (problem.cheap or (settings.samples and not is_done))
         size = min(largest_block, budget - drawn, max(_FIRST_BLOCK, drawn // 4) if growing else budget)
         u = draw(rng, size, space.size)
         if not (batch := problem.until_stopped(u)):
@@ -58,7 +66,8 @@ def _sample(problem: Problem, settings: Settings, method: str, draw: Draw) -> Fi
             tallies[name].add(u, limit.margin(batch))
             tallies[name].members.add_batch(batch, np.ones(len(u)))
             problem.estimate(name, tallies[name].failures / tallies[name].total)
-        if not settings.samples and all(tally.error() <= settings.target_cov for tally in tallies.values()):
+        is_precise = not settings.samples and all(tally.error() <= settings.target_cov for tally in tallies.values())
+        if is_done(u, batch) if is_done else is_precise:
             break
     if not sample.drawn:
         raise Stopped

@@ -30,13 +30,15 @@ _OVERRUN = 1.3
 class _Stage:
     """pf = sum(w guess) + mean((failed - guess) w / odds), over trials drawn from one pool with those odds.
 
-    `forecast` is the variance of one such trial, given the size of the surrogate's errors on them.
+    `forecast` is the variance of one such trial, given the size of the surrogate's errors on them. Under evidence a
+    failure counts by its `agreement`, which is NaN where the evidence gave no answer.
     """
 
     pool: Pool
     forecast: float = 0.0
     picks: Indices = field(default_factory=lambda: np.zeros(0, dtype=np.intp))
     margins: Floats = field(default_factory=lambda: np.zeros(0))
+    agreement: Floats = field(default_factory=lambda: np.zeros(0))
 
     def precision(self, pf: float) -> float:
         """As forecast. Weighing stages by what they found would favour those that missed a rare mistake.
@@ -50,7 +52,8 @@ class _Stage:
         """pf, its variance from the trials, and that from the pool."""
         pool, count = self.pool, len(self.picks)
         failed = ~(self.margins >= 0) if unknown_fails else self.margins < 0
-        terms = (failed - pool.guess[self.picks]) * pool.weights[self.picks] / pool.odds[self.picks]
+        counted = failed * np.nan_to_num(self.agreement, nan=unknown_fails)
+        terms = (counted - pool.guess[self.picks]) * pool.weights[self.picks] / pool.odds[self.picks]
         seen = float(np.mean(terms**2))
         variance = max(seen, (count * seen + _FORECAST_WEIGHT * self.forecast) / (count + _FORECAST_WEIGHT))
         return float(pool.weights @ pool.guess + terms.mean()), variance / count, pool.own_variance
@@ -69,11 +72,20 @@ class Correction:
         self._stages: list[_Stage] = []
         self.rows: Indices = np.zeros(0, dtype=np.intp)
 
-    def add(self, pool: Pool, picks: Indices, rows: Indices, margins: Floats, caution: float) -> None:
+    def add(
+        self,
+        pool: Pool,
+        picks: Indices,
+        rows: Indices,
+        margins: Floats,
+        caution: float,
+        agreement: Floats | float = 1.0,
+    ) -> None:
         if not self._stages or self.pool is not pool:
             self._stages.append(_Stage(pool))
         stage, self.rows = self._stages[-1], np.append(self.rows, rows)
         stage.picks, stage.margins = np.append(stage.picks, picks), np.append(stage.margins, margins)
+        stage.agreement = np.append(stage.agreement, np.broadcast_to(agreement, len(picks)))
         stage.forecast = pool.forecast(caution)
 
     def only(self, is_sound: Callable[[Pool], bool]) -> "Correction":

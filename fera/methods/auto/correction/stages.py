@@ -9,6 +9,7 @@ from fera.methods.auto.losses import Losses
 from fera.methods.auto.regions.forecaster import Forecaster
 from fera.methods.auto.regions.pool import Pool
 from fera.methods.auto.trials import Purpose
+from fera.methods.common.problem import Stopped
 
 # Candidates: at the most, and at the most in points times variables.
 _LARGEST_POOL, _LARGEST_POOL_NUMBERS = 80_000, 3_200_000
@@ -113,7 +114,12 @@ class Stages:
         self._losses.review()
         if self._losses.chance(limit)[0]:  # trials that die at random everywhere are the sample's to count
             picks, rows = picks[~trials.erratic[rows]], rows[~trials.erratic[rows]]
-        correction.add(pool, picks, rows, limit.margin(trials.batch)[rows], forecaster.calibration.factor)
+        margins = limit.margin(trials.batch)[rows]
+        try:
+            agreement = forecaster.agreement(pool, picks, ~(margins >= 0))
+        except Stopped:
+            return
+        correction.add(pool, picks, rows, margins, forecaster.calibration.factor, agreement)
         self.latest = correction
         self.history.append((len(trials), correction.high[0]))
 

@@ -80,6 +80,14 @@ def checked(low: Estimate, high: Estimate, target_cov: float, complete: bool = T
     )
 
 
+def widened(state: LimitStateResult, cov: float) -> LimitStateResult:
+    """For an independent error of this size."""
+    if not (state.cov and state.interval):
+        return state
+    factor = math.exp(_QUANTILE * ((whole := math.hypot(state.cov, cov)) - state.cov))
+    return replace(state, cov=whole, interval=(state.interval[0] / factor, min(state.interval[1] * factor, 1.0)))
+
+
 def without_a_cause(state: LimitStateResult) -> LimitStateResult:
     """Failures that have not been shrunk may be of any rarity."""
     message = "trials far out failed where none should, and not all of their causes were found; mc or subset can check"

@@ -13,7 +13,7 @@ from fera.methods.auto.surrogates.surrogate import Surrogate
 from fera.methods.auto.trials import Purpose
 from fera.methods.auto.view import View
 from fera.methods.common.problem import Limit, System
-from fera.probability.arrays import Floats, Indices
+from fera.probability.arrays import Flags, Floats, Indices
 
 
 class Forecaster:
@@ -29,6 +29,10 @@ class Forecaster:
     def failures(self) -> Indices:
         return np.flatnonzero(self.view.trials.failed(self.limit))
 
+    @property
+    def nearest_failure(self) -> float:
+        return float(np.linalg.norm(self.view.u[self.failures], axis=1).min(initial=np.inf))
+
     def fit(self, hints: list[Floats], found: Sequence[Floats]) -> None:
         """`hints` are directions along which the margin falls. The density covers the failures `found`, too."""
         self.surrogate.fit(hints)
@@ -41,6 +45,10 @@ class Forecaster:
     def pool(self, size: int, evidence: float) -> Pool:
         points = draw(self.density, self._rng, size)
         return Pool(points, self.surrogate.predict(points.u), self.calibration.factor, evidence)
+
+    def agreement(self, pool: Pool, picks: Indices, failed: Flags) -> Floats:
+        """The true weights of these candidates, over the pool's. They differ only under evidence. Raises Stopped."""
+        return np.ones(len(picks))
 
     def test(self, u: Floats, prediction: Prediction, purpose: Purpose) -> Indices:
         """Run trials near the limit, and note how far from its `prediction` they came out."""

@@ -27,7 +27,7 @@ class Pool:
     """
 
     def __init__(self, points: Points, prediction: Prediction, caution: float, evidence: float) -> None:
-        order = np.argsort(prediction.score)
+        self.order = order = np.argsort(prediction.score)
         self.u, self.weights, self.local = points.u[order], points.weights[order], points.local[order]
         self.prediction = prediction[order]
         self.failing = self.prediction.mean < 0

@@ -1,0 +1,1 @@
+"""A pf given evidence, and over a life of years that share the structure."""
