@@ -249,6 +249,65 @@ def two_loads() -> Case:
     return case("100 years of two yearly loads", combined, variables, None, truth, 100)
 
 
+def snapping(R, P, flaw):
+    if R * (0.55 if flaw > 2.2 else 1.0) < P:
+        raise fera.NotConverged("it has broken")
+    return {"usage": P / R}
+
+
+def flawed() -> Case:
+    variables = {"R": variable("lognormal", 230, 0.1), "P": variable("gumbel", 100, 0.12)}
+    variables["flaw"] = {"distribution": "normal", "mean": 0, "std": 1}
+
+    def truth() -> float:
+        odds, pfs = [], []
+        for share, chance in ((0.55, stats.norm.sf(2.2)), (1.0, stats.norm.cdf(2.2))):
+            odds.append(chance * (strength := lognormal(230 * share, 0.1)).sf(130))
+            pfs.append(WEIGHTS @ gumbel(100, 0.12).sf(above(strength, 130)[0]))
+        return np.average(pfs, weights=odds)
+
+    model = fera.Model(snapping, on_not_converged="fail")
+    return case("a rare flaw, and an analysis that ends at failure", model, variables, proof(130), truth)
+
+
+def panels(t, P):
+    return {"usage": [P / own**2 for own in t]}
+
+
+def weakest_panel() -> Case:
+    variables = {"t": variable("lognormal", 1.0, 0.08, count=12), "P": variable("gumbel", 0.45, 0.15, yearly=True)}
+    evidence = {"proof": {"response": "max(usage)", "was_below": 1, "with": {"P": 0.72}}}
+
+    def truth() -> float:
+        one = lognormal(1.0, 0.08)
+        least = one.isf(one.sf(0.72**0.5) * stats.norm.cdf(NODES) ** (1 / 12))
+        return WEIGHTS @ over(20, gumbel(0.45, 0.15).sf(least**2))
+
+    return case("20 years of the weakest of twelve tested panels", panels, variables, evidence, truth, 20)
+
+
+def yielding(k, fy, P):
+    return {"sag": min(P, fy) / k + 8 * max(P - fy, 0) / k}
+
+
+def yielded() -> Case:
+    variables = {"k": variable("lognormal", 100, 0.15), "fy": variable("lognormal", 130, 0.15)}
+    variables["P"] = variable("gumbel", 80, 0.2)
+    evidence = {
+        f"at {load}": {"response": "sag", "measured": sag, "std": 0.05, "with": {"P": load}}
+        for load, sag in ((60, 0.62), (125, 1.7))
+    }
+
+    def truth() -> float:
+        k, fy = values(lognormal(100, 0.15))[:, None], values(lognormal(130, 0.15))
+        weights = np.outer(WEIGHTS, WEIGHTS)
+        for load, sag in ((60, 0.62), (125, 1.7)):
+            weights = weights * stats.norm.pdf((load + 7 * np.maximum(load - fy, 0)) / k, sag, 0.05)
+        return (weights * gumbel(80, 0.2).sf(np.minimum(6 * k, (6 * k + 7 * fy) / 8))).sum() / weights.sum()
+
+    return case("sags measured before and after yield", yielding, variables, evidence, truth, None, "sag", 6)
+
+
 FRAME = two_storeys()
 CASES = [
     member_case("a proof load", (200, 0.15), (100, 0.15), 160),
@@ -266,3 +325,5 @@ CASES = [
     two_loads(),
     member_case("50 years after a proof load", (220, 0.15), (100, 0.12), 180, 50),
 ]
+# Of other kinds, and not run until the method was settled.
+HELD_OUT = [flawed(), weakest_panel(), yielded()]

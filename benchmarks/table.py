@@ -24,6 +24,7 @@ PARTS = (
     "selection",
     "exports",
     "design",
+    "existing",
     "fields",
     "audit",
     "slips",

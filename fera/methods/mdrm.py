@@ -101,6 +101,9 @@ def read_grid(problem: Problem, settings: Settings, grid: Grid, batch: Batch) ->
             estimates = {"mdrm": None, "mdrm_exact": exact}
             return unresolved(f"{quantity.message}; use a method that samples", estimates=estimates)
         pf = float((quantity.maxent.sf if limit.above else quantity.maxent.cdf)(limit.threshold))
+        if any(own.population is not own for own in grid.space.marginals):
+            cause = "its density cannot follow the long tails of a predictive variable; use auto"
+            return unresolved(cause, estimates={"mdrm": pf, "mdrm_exact": exact})
         return _approximate(pf, exact, _CAUTION)
 
     return Findings(

@@ -11,6 +11,7 @@ from fera.report.collapse import has_collapses, left_out
 from fera.report.decisions import design, fit
 from fera.report.demand import demand, demands
 from fera.report.earthquake_charts import cloud, fragility, hazard, ida, risk, spectra
+from fera.report.existing import evidence, life, posterior
 from fera.report.floors import floor_lists
 from fera.report.height import height
 from fera.report.levels import at_level, by_relevance, level_name
@@ -31,9 +32,11 @@ def _by_name(*makers: Maker) -> dict[str, Maker]:
 # The first two are of one intensity.
 _OF_RESPONSES = _by_name(charts.density, charts.exceedance, charts.sensitivity, charts.cuts)
 _OF_PROBABILITIES = _by_name(charts.importance, charts.members, charts.convergence, charts.motions)
-_OF_LIMIT_STATES = _OF_PROBABILITIES | _by_name(charts.mtls, risk, ida, cloud, charts.capacities)
+_OF_LIMIT_STATES = _OF_PROBABILITIES | _by_name(charts.mtls, risk, ida, cloud, charts.capacities, life)
 MAKERS: Mapping[str, Maker] = (
-    _OF_RESPONSES | _OF_LIMIT_STATES | _by_name(charts.cases, spectra, fragility, hazard, design, fit, demand, height)
+    _OF_RESPONSES
+    | _OF_LIMIT_STATES
+    | _by_name(charts.cases, spectra, fragility, hazard, design, fit, demand, height, evidence, posterior)
 )
 
 

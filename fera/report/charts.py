@@ -8,6 +8,7 @@ import numpy as np
 from fera.probability.quadrature import gauss_hermite
 from fera.report.chart import COLOURS, GREY, MOST_DOTS, RED, Chart, Series
 from fera.report.collapse import failure_of, has_collapses, is_collapse
+from fera.report.existing import has_evidence
 from fera.report.limits import limits_on
 from fera.report.units import with_unit
 from fera.report.wording import capacity_shares, case_name, without_motion
@@ -79,7 +80,12 @@ def exceedance(result: Result, name: str) -> Chart | None:
         return None
     for limit, (threshold, side) in limits.items():
         series.append(Series("rule", [threshold], label="limit", colour=RED))
-        if side == above and (state := result.limit_states[limit]).interval and (state.pf or 0) >= _LEAST_SHOWN:
+        if (
+            side == above
+            and not has_evidence(result)
+            and (state := result.limit_states[limit]).interval
+            and (state.pf or 0) >= _LEAST_SHOWN
+        ):
             series.append(
                 Series("points", [threshold], [state.pf or 0], "pf from trials", COLOURS[5], [state.interval])
             )

@@ -14,6 +14,7 @@ from fera.report.catalogue import charts_of
 from fera.report.chart import Chart
 from fera.report.collapse import criterion, event_of, is_collapse
 from fera.report.decisions import design_in_words, verdict
+from fera.report.existing import has_evidence
 from fera.report.text import Table, number, probability
 from fera.report.units import intensity_unit, unit_of
 from fera.report.wording import case_name, risk_remarks, state_remarks
@@ -24,6 +25,8 @@ from fera.result.findings import LimitStateResult, least_trusted
 _SECTIONS = {
     "Design": ("design",),
     "Cases": ("cases",),
+    "Evidence": ("evidence", "posterior"),
+    "Over the years": ("life",),
     "Hazard and risk": ("hazard", "risk"),
     "Fragility": ("fragility", "capacities", "ida", "cloud"),
     "Demands": ("demand", "height"),
@@ -141,7 +144,9 @@ def _risk_in_words(risk: Risk, verb: str) -> str:
 
 def _in_words(result: Result, name: str, state: LimitStateResult) -> str:
     asked, event = result.study["limit_states"][name], event_of(result.study, name)[0]
-    when = " in a year" if asked.get("annual") else " under these motions" if len(result.ground_motions) > 1 else ""
+    is_annual = asked.get("annual") or state.return_period
+    when = " in a year" if is_annual else " under these motions" if len(result.ground_motions) > 1 else ""
+    when += ", given the evidence," * has_evidence(result)
     if state.pf is None:
         return "No probability could be found."
     if state.interval and not state.interval[1]:  # counted among motions, with nothing else random
@@ -186,7 +191,8 @@ def _inputs(study: Mapping[str, Any]) -> Iterator[Table]:
             else json.dumps(value)
         )
 
-    for section, heading in (("variables", "variable"), ("responses", "response"), ("limit_states", "limit state")):
+    headings = {"variables": "variable", "responses": "response", "limit_states": "limit state", "evidence": "evidence"}
+    for section, heading in headings.items():
         if entries := study.get(section):
             yield Table([heading, "as given"], [[name, shown(value, nested=False)] for name, value in entries.items()])
     others = ("model", "time_history", "units", "correlations", "ground_motions", "hazard", "design", "analysis")

@@ -6,6 +6,7 @@ from typing import Any
 from fera.report import audit
 from fera.report.collapse import collapse_endings, criterion, event_of, is_collapse
 from fera.report.decisions import design_tables, fit_table, target_in_words, verdict
+from fera.report.existing import evidence_tables, has_evidence
 from fera.report.height import height_table
 from fera.report.levels import level_name
 from fera.report.text import Table, duration, number, percent, probability
@@ -69,7 +70,8 @@ def blocks(result: Result) -> Iterator[Table]:
     else:
         if len(result.ground_motions) > 1:
             yield _motions(result)
-        yield from _demands(result, {"response": result.responses})
+        yield from _demands(result, {"response" + ", without the evidence" * has_evidence(result): result.responses})
+        yield from evidence_tables(result)
         if states := result.limit_states:
             remarks = [f"{name}: {text}" for name in states for text in state_remarks(result, name)]
             table = Table(["limit state", *_STATE_HEADER], [[name, *_cells(s)] for name, s in states.items()], remarks)

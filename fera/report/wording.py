@@ -8,6 +8,7 @@ from itertools import accumulate
 
 from fera.report.collapse import event_of, has_collapses, is_collapse, naming_collapses
 from fera.report.decisions import target_in_words
+from fera.report.existing import before_in_words, life_in_words
 from fera.report.text import number, probability
 from fera.result import Result
 from fera.result.earthquakes import Cloud, FragilityCurve, Risk
@@ -92,6 +93,7 @@ def state_remarks(result: Result, name: str) -> Iterator[str]:
             yield f"M-DRM alone gave {probability(mdrm)}{_how_far(mdrm, state)} ({exact})"
     if annual := annual_cells(state):
         yield ", ".join(f"{name} {text}" for name, text in annual.items())
+    yield from filter(None, [life_in_words(result, name), before_in_words(state)])
     if (scatter := state.record_scatter) and scatter.interval:
         ends = " to ".join(map(probability, scatter.interval))
         figure = f"{probability(scatter.pf)} ({ends})" if scatter.pf else f"below {probability(scatter.interval[1])},"

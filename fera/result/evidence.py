@@ -7,12 +7,13 @@ from fera.result.records import Record
 
 @dataclass(frozen=True, kw_only=True)
 class Posterior(Record):
-    """A variable given the evidence, and before it."""
+    """A variable given the evidence, and before it. It has `moved` if the two differ by enough to matter."""
 
     mean: float
     std: float
     prior_mean: float
     prior_std: float | None
+    moved: bool
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -137,7 +137,7 @@ def test_every_method_takes_a_log_student(method):
     if state.status == "converged":
         assert state.pf == pytest.approx(exact, rel=4 * state.cov)
     else:
-        assert state.status == "approximate"
+        assert state.status == ("unresolved" if method == "mdrm" else "approximate")
         # M-DRM's own figure also has the error of its maximum-entropy density.
         pf = state.estimates.get("mdrm_exact", state.pf)
         assert stats.norm.isf(pf) == pytest.approx(stats.norm.isf(exact), rel=0.1)

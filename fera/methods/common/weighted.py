@@ -22,7 +22,7 @@ def by_weights(updating: Updating, settings: Settings) -> Findings:
     """The same samples give the pf without the evidence."""
     updating = updating.within(math.inf if settings.samples else settings.max_trials)
     problem, rng = updating.problem, np.random.default_rng([settings.seed, 1])
-    summary, tallies = Summary(updating), {name: Tally(updating, name, rng) for name in problem.limits}
+    summary, tallies = Summary(updating), {name: Tally(updating, name, rng, is_plain=True) for name in problem.limits}
 
     def weigh(u: Floats, batch: Batch) -> None:
         z = np.hstack([u, rng.standard_normal((len(u), updating.dimensions - u.shape[1]))])

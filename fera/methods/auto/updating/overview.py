@@ -42,7 +42,7 @@ class Overview:
         self._density = self._explorer.explore(within_bounds, self._shape.whitened(z) if self._shape else z)
 
     def draw(self, size: int, mass: float) -> tuple[Particles, Flags]:
-        """Given the evidence's probability: points with their scores and readings, and which were placed near failure."""
+        """Points with their scores and readings, and which were placed near failure. `mass` is the evidence's."""
         drawn, updating = draw(self._density, self._rng, size), self._updating
         z, logs = drawn.u, np.zeros(len(drawn.u))
         if self._shape:

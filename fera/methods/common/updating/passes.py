@@ -99,15 +99,13 @@ class Passes:
             other = self._others[name](_OTHERS * self._size, body.mass)
             last = other if is_better(other, last, body.points.by_island()) else last
         failures = last[(last.notes[:, 0] < 0) & (last.weights > 0)]
-        if last.weights.sum() < FLOOR and name not in self._endings:
+        if self.explore and last.weights.sum() < FLOOR:  # few chains may be stuck, and so prove nothing
             message = f"pf is below {_RESOLVED:g}, the least that is resolved"
             self._endings[name] = LimitStateResult(
                 pf=0.0, interval=(0.0, _RESOLVED), status="converged", message=message
             )
         elif not len(failures):
-            self._endings[name] = unresolved(
-                "no sample failed, and the response is flat, so it shows no way to failure"
-            )
+            self._endings[name] = unresolved("no sample failed, as far into the tail as the response showed a way")
         return failures
 
     def _is_open(self, name: str, tally: Tally, goal: float) -> bool:

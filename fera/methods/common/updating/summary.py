@@ -5,19 +5,23 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, ndtri
 
 from fera.methods.common.updating.answers import OUT_OF_TRIALS
 from fera.methods.common.updating.posterior import Body, turns
 from fera.methods.common.updating.problem import Updating, is_answered
 from fera.probability.arrays import Floats
+from fera.probability.distributions import Marginal
 from fera.result.evidence import EvidenceResult, Posterior
 from fera.result.findings import Findings, LimitStateResult, unresolved
 
 # Evidence that is further from the model than all but this share of what it could give is likelier a slip than luck.
 _LEAST_PLAUSIBLE = 1e-4
 # Effective points that agree. With fewer than the first their means say little, and a sampler goes on to the second.
-_LEAST_POINTS, _ENOUGH_POINTS = 30, 200
+_LEAST_POINTS, _ENOUGH_POINTS = 30, 500
+# A variable has moved if its standard normal's mean or std has changed by this much, and by so many standard errors.
+_MOVED, _STANDARD_ERRORS = 0.1, 4.0
+_QUANTILES = 16_000
 _DISAGREES = (
     "the evidence and the model disagree, as the model can hardly produce it; check its units and its std, "
     "and that the variables' spreads allow for it"
@@ -29,7 +33,7 @@ class Summary:
     def __init__(self, updating: Updating) -> None:
         self._updating, self._space = updating, updating.problem.space
         self._weight = self._squared_weight = self._surprise = 0.0
-        self._sums, self._margins = np.zeros((4, self._space.size)), np.zeros(len(updating.errors))
+        self._sums, self._margins = np.zeros((6, self._space.size)), np.zeros(len(updating.errors))
         self._masses: Floats | float = 0.0
         self.is_out_of_reach = False
 
@@ -39,12 +43,12 @@ class Summary:
         agree = is_answered(readings) & (weights > 0)
         z, weights, (margins, stds) = z[agree], weights[agree], np.hsplit(readings[agree], 2)
         u, measured = z[:, : self._space.size], updating.is_measured
-        x = self._space.to_physical(u) - self._space.means
+        x, normals = self._space.to_physical(u) - self._space.means, self._space.correlated(u)
         misfits = (margins[:, measured] / np.hypot(updating.errors, stds)[:, measured]) ** 2
         self._surprise += float(weights @ ((z**2 - 1).sum(axis=1) + misfits.sum(axis=1)))
         self._weight += float(weights.sum())
         self._squared_weight += float(weights @ weights)
-        self._sums += [weights @ own for own in (x, x**2, u, u**2)]
+        self._sums += [weights @ own for own in (x, x**2, u, u**2, normals, normals**2)]
         self._margins += weights @ np.where(measured, margins, 0.0)
 
     def add_body(self, body: Body) -> None:
@@ -71,7 +75,7 @@ class Summary:
 
     def standardised(self, u: Floats) -> Floats:
         """So that what failure displaces can be told from what the evidence has."""
-        mean, square = self._sums[2:] / self._weight
+        mean, square = self._sums[2:4] / self._weight
         return np.asarray((u - mean) / np.sqrt(np.maximum(square - mean**2, 1e-300)))
 
     def beside(self, prior: Findings, given: Mapping[str, LimitStateResult]) -> Findings:
@@ -95,9 +99,12 @@ class Summary:
     def _posterior(self) -> dict[str, Posterior]:
         space, (shifts, squares) = self._space, self._sums[:2] / self._weight
         stds = np.sqrt(np.maximum(squares - shifts**2, 0))
+        mean, square = self._sums[4:] / self._weight
+        changes = np.maximum(np.abs(mean), np.abs(np.sqrt(np.maximum(square - mean**2, 0)) - 1))
+        moved = changes > max(_MOVED, _STANDARD_ERRORS / math.sqrt(self._points))
         return {
-            name: Posterior(mean=own.mean + shift, std=std, prior_mean=own.mean, prior_std=own.std)
-            for name, own, shift, std in zip(space.names, space.marginals, shifts, stds, strict=True)
+            name: Posterior(mean=own.mean + shifts[at], std=stds[at], moved=moved[at], **_prior_moments(own))
+            for at, (name, own) in enumerate(zip(space.names, space.marginals, strict=True))
         }
 
     def _evidence(self) -> dict[str, EvidenceResult]:
@@ -111,3 +118,11 @@ class Summary:
             else EvidenceResult(chance=min(chances[column], 1.0))
             for column, own in enumerate(self._updating.observations)
         }
+
+
+def _prior_moments(marginal: Marginal) -> dict[str, float]:
+    """A predictive distribution may have none, and is given those of a sample, as its posterior is."""
+    if marginal.population is marginal:
+        return {"prior_mean": marginal.mean, "prior_std": marginal.std}
+    x = marginal.from_normal(ndtri((np.arange(_QUANTILES) + 0.5) / _QUANTILES))
+    return {"prior_mean": float(x.mean()), "prior_std": float(x.std())}

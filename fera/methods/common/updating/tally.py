@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
+from scipy.special import stdtrit
 
 from fera.methods.common.importance import FailureMoments
 from fera.methods.common.members import MemberShares
@@ -22,9 +22,10 @@ _KEPT_FAILURES = 20_000  # for the variables' shares
 
 
 class _Ratio:
-    """Of the groups' failing weight to their agreeing weight."""
+    """Of the groups' failing weight to their agreeing weight. In a sample that `is_plain`, each point is a group."""
 
-    def __init__(self) -> None:
+    def __init__(self, is_plain: bool) -> None:
+        self._is_plain = is_plain
         self._sums, self._products, self.groups = np.zeros(2), np.zeros((2, 2)), 0
 
     def add(self, failing: Floats, agreeing: Floats) -> None:
@@ -46,20 +47,24 @@ class _Ratio:
 
     @property
     def interval(self) -> tuple[float, float]:
-        """That of a plain sample with the same error, widened where the groups are few."""
+        """For a plain sample, that of a count with the same error. Else Student's, by the groups that hold failures."""
         if self.groups < 2 or not self._products[1, 1]:
             return 0.0, 1.0
         count = float(self._sums[1] ** 2 / self._products[1, 1])
         if 0 < self.pf < 1 and self.cov:
-            count = (1 - self.pf) / (self.pf * (self.cov * stdtrit(max(count - 1, 1), 0.975) / ndtri(0.975)) ** 2)
+            if not self._is_plain:
+                freedom = max(float(self._sums[0] ** 2 / self._products[0, 0]) - 1, 1)
+                factor = math.exp(stdtrit(freedom, 0.975) * self.cov)
+                return self.pf / factor, min(self.pf * factor, 1.0)
+            count = (1 - self.pf) / (self.pf * self.cov**2)
         return binomial_interval(self.pf * count, count)
 
 
 class _Figure:
     """`high` counts too what may fail, or may agree, since a trial gave no answer."""
 
-    def __init__(self) -> None:
-        self.low, self.high = _Ratio(), _Ratio()
+    def __init__(self, is_plain: bool) -> None:
+        self.low, self.high = _Ratio(is_plain), _Ratio(is_plain)
 
     @property
     def error(self) -> float:
@@ -86,9 +91,9 @@ class _Figure:
 
 
 class Tally:
-    def __init__(self, updating: Updating, name: str, rng: np.random.Generator) -> None:
+    def __init__(self, updating: Updating, name: str, rng: np.random.Generator, is_plain: bool = False) -> None:
         self._updating, self._rng, self._years = updating, rng, updating.lives.get(name, 0)
-        self.year, self.life, self._shape = _Figure(), _Figure(), np.zeros(self._years)
+        self.year, self.life, self._shape = _Figure(is_plain), _Figure(is_plain), np.zeros(self._years)
         self.members, self._history = MemberShares(updating.problem.limits[name]), list[tuple[int, float]]()
         self._failures: list[Particles] = []
         self._lacks_evidence = False
@@ -127,7 +132,7 @@ class Tally:
             year, life = map(with_unanswered_evidence, (year, life))
         if self._updating.occasions:
             moments = FailureMoments((space := self._updating.problem.space).size)
-            for own in self._failures:
+            for own in filter(len, self._failures):
                 moments.add(summary.standardised(own.z[:, : space.size]), own.weights)
             year = replace(year, importance=moments.shares(space), members=self.members.shares())
             prior = replace(year, estimates={method: year.pf}, history=self._history)
