@@ -43,7 +43,8 @@ _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff"))
 class Table:
     """Rows of text cells, all of one length, and the line of the file that each is on. Indices start at 0.
 
-    `above` has the cells of the titles and the header by their lines, as they were typed.
+    `above` has the cells of the titles and the header by their lines, as they were typed, and `comments` the lines
+    that were skipped.
     """
 
     file: str
@@ -53,6 +54,7 @@ class Table:
     titles: tuple[str, ...] = ()
     separator: str = ","
     above: Mapping[int, Row] = field(default_factory=dict, repr=False, compare=False)
+    comments: Mapping[int, str] = field(default_factory=dict, repr=False, compare=False)
 
     @property
     def width(self) -> int:
@@ -167,7 +169,9 @@ def parse_table(text: str, file: str) -> Table:
     titles = tuple(line for _, line in sorted(pair for pair in (content | comments).items() if pair[0] < first))
     body = [row[margin:] for row in body]
     heads = {line: _padded(cells[line], width)[margin:] for line in lines[:start]}
-    return Table(file, header and header[margin:], tuple(body), tuple(lines[start:]), titles, separator, heads)
+    return Table(
+        file, header and header[margin:], tuple(body), tuple(lines[start:]), titles, separator, heads, comments
+    )
 
 
 def _text_of(path: str | os.PathLike[str]) -> str:

@@ -45,6 +45,7 @@ def read_measurements(data: object, column: object, unit: str | None, folder: Pa
     values = [table.number(row, index) for row in counted(rows, "Reading measurement", len(rows))]
     if not values:
         raise StudyError(f"column {index + 1} is empty", file=table.file)
+    _check_comments(table)
     _check_headings(table, index, column, values)
     doubts = check_summary_rows(table, index, rows, values)
     _check_bounds(table, index, rows)
@@ -52,6 +53,14 @@ def read_measurements(data: object, column: object, unit: str | None, folder: Pa
     if known_unit(own) and known_unit(unit or "") not in ("", known_unit(own)):
         doubts.append(f"{os.path.basename(table.file)} is in {own}, but the unit is {unit}; nothing is converted")
     return Measurements(values, doubts)
+
+
+def _check_comments(table: Table) -> None:
+    """A sample that is labelled #1 would be lost."""
+    for line, text in table.comments.items():
+        if re.match(r"\s*#\d", text) and table.width > 1:
+            cause = "a # makes this line a comment; remove it if this is a measurement, or else put a space after it"
+            raise StudyError(cause, file=table.file, line=line)
 
 
 def _column(table: Table, column: object) -> int:

@@ -100,10 +100,10 @@ class UpdatedForecaster(Forecaster):
             drawn = draw(self.density, rng, size)
             islands = rng.integers(ISLANDS, size=len(drawn.u))
             return Particles(drawn.u, drawn.weights, islands, score(drawn.u)[:, None]), drawn.local, np.ones(ISLANDS)
-        (other, local), shares = self._overview.draw(size, self._mass), self._body.by_island()
-        layers = belief.layers(self._body, score, size)
-        if is_better(other, layers[-1], shares):
-            return other, local, shares
+        other, local, its_shares = self._overview.draw(size, self._body, self._mass)
+        layers, shares = belief.layers(self._body, score, size), self._body.by_island()
+        if is_better(other, its_shares, layers[-1], shares):
+            return other, local, its_shares
         kept = [
             own.thinned(int(size * (_FAR if at < len(layers) - 2 else _NEAR)), rng) for at, own in enumerate(layers)
         ]

@@ -52,7 +52,7 @@ def _explored(updating: Updating, rng: np.random.Generator, body: Body, score: S
     overview = Overview(updating, body, updating.read, rng, effort=4)
     for _ in range(2):  # the second goes on from the first
         overview.explore(score, np.zeros((0, updating.problem.space.size)))
-    return lambda size, mass: overview.draw(size, mass)[0]
+    return overview.draw
 
 
 def _by_surrogates(

@@ -59,10 +59,10 @@ def variance_of(sums: Floats, shares: Floats) -> float:
     return float(((sums - sums.sum() * shares / shares.sum()) ** 2).sum()) * ISLANDS / (ISLANDS - 1)
 
 
-def is_better(other: Particles, last: Particles, shares: Floats) -> bool:
+def is_better(other: Particles, its_shares: Floats, last: Particles, shares: Floats) -> bool:
     """Whether another sample of the failures beats the `last` layer. Either may miss some, so the larger wins."""
     own, others = (points.by_island(points.notes[:, 0] < 0) for points in (last, other))
-    variances = variance_of(own, shares), variance_of(others, shares)
+    variances = variance_of(own, shares), variance_of(others, its_shares)
     if abs(gap := others.sum() - own.sum()) > _OVERRULES * math.sqrt(sum(variances)) or not own.sum() * others.sum():
         return bool(gap > 0)
     return bool(variances[1] / others.sum() ** 2 < variances[0] / own.sum() ** 2)

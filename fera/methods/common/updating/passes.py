@@ -16,6 +16,7 @@ from fera.methods.common.updating.posterior import Body, draw_body
 from fera.methods.common.updating.problem import Updating, is_answered
 from fera.methods.common.updating.summary import Summary
 from fera.methods.common.updating.tally import Tally, findings_from
+from fera.probability.arrays import Flags, Floats
 from fera.result.findings import Findings, LimitStateResult, unresolved
 
 # Points in a level: of a model, of formulas, and at the most in points times variables.
@@ -27,8 +28,8 @@ _OTHERS = 4  # points that are drawn another way for each of a level, since they
 _LIVES = (32, 2000)
 _RESOLVED = 1e-12
 
-# Another way to draw so many points about the failures, given the evidence's probability.
-Other = Callable[[int, float], Particles]
+# Another way to draw so many points about the failures of a body with this mass. It ends with the islands' shares.
+Other = Callable[[int, Particles, float], tuple[Particles, Flags, Floats]]
 
 
 @dataclass
@@ -78,26 +79,28 @@ class Passes:
         self._summary.add_body(body)
         if self._summary.disagrees:
             return
-        agreeing = points.by_island(is_answered(points.notes))
         for name, tally in pending.items():
             if name not in self._scores:
                 self._scores[name] = Scores(
                     problem.limits[name], problem.at(points.z[: 4 * ISLANDS, : problem.space.size])
                 )
-            failures = self._failures(name, body, score := self._scores[name].at(problem))
+            failures, agreeing = self._failures(name, body, score := self._scores[name].at(problem))
             tally.add(failures, agreeing, updating.spent())
             problem.estimate(name, tally.year.low.pf)
             if problem.cheap and tally.members.members and len(failures):
                 tally.members.add_batch(problem.at(failures.z[:, : problem.space.size]), failures.weights)
             tally.add_lives(failures.thinned(_LIVES[problem.cheap], self._chains.rng), agreeing, score)
 
-    def _failures(self, name: str, body: Body, score: Score) -> Particles:
+    def _failures(self, name: str, body: Body, score: Score) -> tuple[Particles, Floats]:
+        """With each island's part of what agrees with the evidence."""
+        agreeing = body.points.by_island(is_answered(body.points.notes))
         last = descend(self.updating, body.points, self.updating.read, score, self._size, self._chains)[-1]
         if self.explore:
             if name not in self._others:
                 self._others[name] = self.explore(body, score)
-            other = self._others[name](_OTHERS * self._size, body.mass)
-            last = other if is_better(other, last, body.points.by_island()) else last
+            other, _, shares = self._others[name](_OTHERS * self._size, body.points, body.mass)
+            if is_better(other, shares, last, agreeing):
+                last, agreeing = other, shares * (agreeing.sum() / shares.sum())
         failures = last[(last.notes[:, 0] < 0) & (last.weights > 0)]
         if self.explore and last.weights.sum() < FLOOR:  # few chains may be stuck, and so prove nothing
             message = f"pf is below {_RESOLVED:g}, the least that is resolved"
@@ -106,7 +109,7 @@ class Passes:
             )
         elif not len(failures):
             self._endings[name] = unresolved("no sample failed, as far into the tail as the response showed a way")
-        return failures
+        return failures, agreeing
 
     def _is_open(self, name: str, tally: Tally, goal: float) -> bool:
         if name in self._endings and tally.year.high.pf < _RESOLVED:
