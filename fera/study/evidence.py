@@ -49,16 +49,6 @@ class Evidence:
                 known[name] = Formula(given) if isinstance(given, str) else given
         checks.settle(self, known=known)
 
-    def check_inputs(self, variables: Mapping[str, Variable | Constant]) -> None:
-        for name, given in self.known.items():
-            for used in [name, *sorted(given.names if isinstance(given, Formula) else ())]:
-                if used not in variables:
-                    raise StudyError(f"{used} is not in [variables]{suggestion(used, variables)}", f"with.{name}")
-            if member_count(own := variables[name]) and not isinstance(getattr(own, "marginal", None), Marginal):
-                raise StudyError(
-                    f"{name} is a list of constants; fix one number, such as a factor on it", f"with.{name}"
-                )
-
     def _settle_error(self) -> None:
         if self.measured is None:
             if self.std is not None:
@@ -67,3 +57,12 @@ class Evidence:
             raise StudyError("the key std is missing; add the error of the measurement and of the model together")
         elif checks.number(self.std, "std") <= 0:
             raise StudyError(f"must be positive, not {self.std:g}, since no measurement or model is exact", "std")
+
+
+def check_inputs(seen: Evidence, variables: Mapping[str, Variable | Constant]) -> None:
+    for name, given in seen.known.items():
+        for used in [name, *sorted(given.names if isinstance(given, Formula) else ())]:
+            if used not in variables:
+                raise StudyError(f"{used} is not in [variables]{suggestion(used, variables)}", f"with.{name}")
+        if member_count(own := variables[name]) and not isinstance(getattr(own, "marginal", None), Marginal):
+            raise StudyError(f"{name} is a list of constants; fix one number, such as a factor on it", f"with.{name}")

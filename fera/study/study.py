@@ -24,7 +24,7 @@ from fera.study.command import check_unseen
 from fera.study.correlation_matrix import CorrelationMatrix
 from fera.study.correlations import Correlation, as_correlations, joint_space
 from fera.study.design import Design
-from fera.study.evidence import Evidence
+from fera.study.evidence import Evidence, check_inputs
 from fera.study.export import plain
 from fera.study.formula import Formula, member_names
 from fera.study.ground_motions import GroundMotions
@@ -306,7 +306,7 @@ class Study:
     def _check_evidence(self, has_motions: bool) -> None:
         for name, own in (self.evidence or {}).items():
             with checks.within(f"evidence.{name}"):
-                own.check_inputs(self.variables)
+                check_inputs(own, self.variables)
         if self.evidence and has_motions:
             cause = "this cannot be taken with ground motions; find the posterior in a study without them, and use that"
             raise StudyError(cause, "evidence")

@@ -10,24 +10,24 @@ GRAVITY, CONCRETE_WEIGHT, STEEL_MODULUS = 9.81, 25e3, 200e9
 CRUSHING_STRAIN, LARGEST_STEEL_STRAIN = 0.0035, 0.02
 
 
-def girder(fc, fy, bars, depth, surfacing, axles):
+def girder(fc: float, fy: float, bars: float, depth: float, surfacing: float, axles: float) -> dict[str, float]:
     """`bars` is the steel's area, `surfacing` its weight a metre, and `axles` the tandem's load on this girder."""
     area, inertia = gross_section(depth)
     weight = CONCRETE_WEIGHT * area + surfacing
     build(22e9 * (fc / 10e6) ** 0.3, area, inertia, weight / GRAVITY)
-    frequency = math.sqrt(ops.eigen(1)[0]) / (2 * math.pi)
+    frequency = math.sqrt(ops.eigen("-fullGenLapack", 1)[0]) / (2 * math.pi)
     moment = moment_under(weight, axles)
     return {"frequency": frequency, "moment": moment, "resistance": resistance(fc, fy, bars, depth)}
 
 
-def gross_section(depth):
+def gross_section(depth: float) -> tuple[float, float]:
     parts = [(FLANGE * SLAB, depth - SLAB / 2, SLAB), (WEB * (depth - SLAB), (depth - SLAB) / 2, depth - SLAB)]
     area = sum(own for own, _, _ in parts)
     centre = sum(own * height for own, height, _ in parts) / area
     return area, sum(own * (size**2 / 12 + (height - centre) ** 2) for own, height, size in parts)
 
 
-def build(modulus, area, inertia, mass):
+def build(modulus: float, area: float, inertia: float, mass: float) -> None:
     ops.wipe()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
     ops.geomTransf("Linear", 1)
@@ -39,7 +39,7 @@ def build(modulus, area, inertia, mass):
     ops.fix(ELEMENTS, 0, 1, 0)
 
 
-def moment_under(weight, axles):
+def moment_under(weight: float, axles: float) -> float:
     """At midspan, where one axle stands."""
     ops.timeSeries("Linear", 1)
     ops.pattern("Plain", 1, 1)
@@ -49,10 +49,10 @@ def moment_under(weight, axles):
     ops.wipeAnalysis()
     set_up_analysis("LoadControl", 1.0)
     ops.analyze(1)
-    return ops.eleForce(ELEMENTS // 2, 6)
+    return float(ops.eleForce(ELEMENTS // 2, 6))
 
 
-def resistance(fc, fy, bars, depth, steps=20):
+def resistance(fc: float, fy: float, bars: float, depth: float, steps: int = 20) -> float:
     """The moment at which the curvature has stretched the steel about as far as it may go."""
     ops.wipe()
     ops.model("basic", "-ndm", 2, "-ndf", 3)
@@ -72,10 +72,10 @@ def resistance(fc, fy, bars, depth, steps=20):
     ops.load(2, 0.0, 0.0, 1.0)
     set_up_analysis("DisplacementControl", 2, 3, LARGEST_STEEL_STRAIN / (depth - COVER) / steps)
     ops.analyze(steps)
-    return ops.getLoadFactor(1)
+    return float(ops.getLoadFactor(1))
 
 
-def set_up_analysis(*integrator):
+def set_up_analysis(*integrator: str | float) -> None:
     ops.system("BandGeneral")
     ops.numberer("Plain")
     ops.constraints("Plain")

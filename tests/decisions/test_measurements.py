@@ -180,3 +180,9 @@ def test_check_prints_how_many_were_read_and_their_range(write):
 def test_the_shared_tables_are_refused(name, words):
     with pytest.raises(fera.StudyError, match=words):
         fera.Study.load(CASES / "study.toml", {"variables.fc.data": f"{name}.csv"})
+
+
+def test_a_label_that_looks_like_a_comment_is_not_skipped(read):
+    with pytest.raises(fera.StudyError, match="a # makes this line a comment"):
+        read("core,fc\n#1,21.5\n" + LABELLED)
+    assert len(read("core,fc\n# 1,21.5\n" + LABELLED).fit.measurements) == len(CORES)
