@@ -56,10 +56,11 @@ def dependents(study: Study, quantities: Mapping[str, Quantity], outputs: Iterab
     responses = set(outputs)
     for name, formula in study.formulas.items():
         responses |= {name} if formula.names & responses else set()
+    by_evidence = any(seen.formula.names & responses for seen in (study.evidence or {}).values())
     limits = {
         name
         for name, quantity in quantities.items()
-        if quantity.formula.names & responses or (quantity.is_collapse and responses)
+        if quantity.formula.names & responses or (quantity.is_collapse and responses) or by_evidence
     }
     responses |= {quantities[name].response for name in limits} - {""}
     for _ in study.limit_states:  # systems may nest

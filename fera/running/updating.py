@@ -60,6 +60,8 @@ def _margins(
     margins = np.empty((len(x), len(entries)))
     for column, (seen, own) in enumerate(zip(entries.values(), observations, strict=True)):
         values = own.limit.sign * (np.broadcast_to(seen.formula(named), len(x)) - seen.value)
+        if seen.was_above is not None:  # a crack that is just 0 was not above 0
+            values = np.where(values == 0, -np.finfo(float).tiny, values)
         margins[:, column] = np.where(
             np.isfinite(values), values, np.where(collapsed & own.limit.above, -np.inf, np.nan)
         )

@@ -236,3 +236,20 @@ def test_independent_years_are_said_to_be_assumed(write):
     assert "each year as a new structure" in command("run", study).stdout
     state = run_json(study)["limit_states"]["g"]
     assert state["lifetime_pf"] == pytest.approx(1 - (1 - state["pf"]) ** 50)
+
+
+@pytest.mark.parametrize(("side", "chance"), [("was_above", stats.norm.sf(1.5)), ("was_below", stats.norm.cdf(1.5))])
+def test_no_damage_is_not_above_zero(side, chance):
+    evidence = {"crack": {"response": "max(x - 1.5, 0)", side: 0}}
+    result = fera.run(fera.Study(variables={"x": stats.norm()}, evidence=evidence), **QUIETLY)
+    assert result.evidence["crack"].chance == pytest.approx(chance, abs=0.01)
+
+
+def test_a_limit_on_the_variables_depends_on_the_model_through_its_evidence():
+    def noisy(R, P):
+        return {"usage": P / R * np.random.default_rng().uniform(0.9, 1.1)}
+
+    limits = {"weak": {"response": "R", "fails_below": 170}}
+    study = fera.Study(**PROOF.parts | {"model": noisy, "limit_states": limits})
+    state = fera.run(study, jobs=1, max_trials=300, **QUIETLY).limit_states["weak"]
+    assert state.status == "unresolved" and "different outputs" in state.message

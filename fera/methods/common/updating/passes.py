@@ -95,6 +95,7 @@ class Passes:
         """With each island's part of what agrees with the evidence."""
         agreeing = body.points.by_island(is_answered(body.points.notes))
         last = descend(self.updating, body.points, self.updating.read, score, self._size, self._chains)[-1]
+        is_at_floor = last.weights.sum() < FLOOR
         if self.explore:
             if name not in self._others:
                 self._others[name] = self.explore(body, score)
@@ -102,7 +103,8 @@ class Passes:
             if is_better(other, shares, last, agreeing):
                 last, agreeing = other, shares * (agreeing.sum() / shares.sum())
         failures = last[(last.notes[:, 0] < 0) & (last.weights > 0)]
-        if self.explore and last.weights.sum() < FLOOR:  # few chains may be stuck, and so prove nothing
+        # Without a second way, the chains may only be stuck.
+        if self.explore and is_at_floor and failures.weights.sum() < FLOOR:
             message = f"pf is below {_RESOLVED:g}, the least that is resolved"
             self._endings[name] = LimitStateResult(
                 pf=0.0, interval=(0.0, _RESOLVED), status="converged", message=message
