@@ -111,7 +111,8 @@ def draw(chart: Chart) -> str:
     legend, top = _legend(chart)
     xs = [value for series in chart.series for value in series.x]
     ys = [value for series in chart.series for value in series.y] + [0.0] * chart.from_zero
-    least = min(ys, default=0) / 100  # an interval that reaches far lower would squash the points
+    # On a log scale, an interval that reaches far lower would squash the points.
+    least = min(ys, default=0) / 100 if chart.log_y else -math.inf
     ys += [end for series in chart.series for ends in series.ranges for end in ends or () if end > least]
     slanted = not chart.has_bars and any(len(name) > 3 for name in chart.names)
     bottom = _HEIGHT - (92 if slanted else 42)

@@ -12,12 +12,13 @@ CRUSHING_STRAIN, LARGEST_STEEL_STRAIN = 0.0035, 0.02
 
 def girder(fc: float, fy: float, bars: float, depth: float, surfacing: float, axles: float) -> dict[str, float]:
     """`bars` is the steel's area, `surfacing` its weight a metre, and `axles` the tandem's load on this girder."""
+    capacity = resistance(fc, fy, bars, depth)
     area, inertia = gross_section(depth)
     weight = CONCRETE_WEIGHT * area + surfacing
     build(22e9 * (fc / 10e6) ** 0.3, area, inertia, weight / GRAVITY)
     frequency = math.sqrt(ops.eigen("-fullGenLapack", 1)[0]) / (2 * math.pi)
     moment = moment_under(weight, axles)
-    return {"frequency": frequency, "moment": moment, "resistance": resistance(fc, fy, bars, depth)}
+    return {"frequency": frequency, "moment": moment, "resistance": capacity}
 
 
 def gross_section(depth: float) -> tuple[float, float]:
