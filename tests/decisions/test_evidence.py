@@ -5,6 +5,7 @@ import math
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from scipy import stats
 
 import fera
@@ -227,6 +228,11 @@ def test_the_report_sets_before_beside_after(write, tmp_path):
     assert "without the evidence, pf is" in printed and "variable that moved" in printed and "<b>" in printed
     assert "over the years" in page and "before and after" in page and "&lt;b&gt;" in page
     assert json.loads((tmp_path / "out/result.json").read_text())["study"]["evidence"]["<b>"]["with"] == {"P": 170}
+    for kind in ("evidence", "posterior", "life"):
+        ax = fera.plot(fera.load_result(tmp_path / "out"), kind)
+        ax.figure.canvas.draw()
+        assert ax.has_data()
+        pyplot.close(ax.figure)
 
 
 def test_independent_years_are_said_to_be_assumed(write):

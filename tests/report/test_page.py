@@ -121,8 +121,11 @@ def test_a_missing_damaged_or_newer_result_exits_2(tmp_path, text, words):
     assert words in command("report", tmp_path, status=2).stderr
 
 
-# The others are drawn in test_earthquakes and test_measured_studies.
-@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in ("height", "capacities", "cloud")])
+# These are drawn in test_earthquakes, test_measured_studies and test_evidence.
+DRAWN_ELSEWHERE = ("height", "capacities", "cloud", "evidence", "posterior", "life")
+
+
+@pytest.mark.parametrize("kind", [kind for kind in KINDS if kind not in DRAWN_ELSEWHERE])
 def test_every_plot_draws(folders, kind):
     runs = {
         "cases": "cases",

@@ -21,7 +21,7 @@ CLAY = "1 3 0 5e4 1.5e5 30 0.1"
 def commands():
     ops = load()
     ops.wipe()
-    commands = Commands(SimpleNamespace(ops=ops), lambda command, words: words, str.split)
+    commands = Commands(SimpleNamespace(ops=ops, is_since_3_8=SINCE_3_8), lambda command, words: words, str.split)
     issue(commands, MODEL)
     commands.end_section()
     yield commands
