@@ -324,6 +324,7 @@ CASES = [
     member_case("50 years, where the strength decides", (250, 0.25), (100, 0.05), years=50),
     two_loads(),
     member_case("50 years after a proof load", (220, 0.15), (100, 0.12), 180, 50),
+    weakest_panel(),
 ]
 # Of other kinds, and not run until the method was settled.
-HELD_OUT = [flawed(), weakest_panel(), yielded()]
+HELD_OUT = [flawed(), yielded()]

@@ -259,3 +259,28 @@ def test_a_limit_on_the_variables_depends_on_the_model_through_its_evidence():
     study = fera.Study(**PROOF.parts | {"model": noisy, "limit_states": limits})
     state = fera.run(study, jobs=1, max_trials=300, **QUIETLY).limit_states["weak"]
     assert state.status == "unresolved" and "different outputs" in state.message
+
+
+def test_the_largest_of_a_list_was_below_if_each_member_was():
+    def model(R, P):
+        return {"usage": [P / own for own in R]}
+
+    variables, strength = VARIABLES | {"R": VARIABLES["R"] | {"count": 3}}, problems.lognormal(200, 0.15)
+    evidence = {"proof": {"response": "max(usage)", "was_below": 1, "with": {"P": 160}}}
+    result = fera.run(fera.Study(model=model, variables=variables, limit_states=FAILS, evidence=evidence), **QUIETLY)
+    weakest = strength.isf(strength.sf(160) * stats.norm.cdf(problems.NODES) ** (1 / 3))
+    assert converged_at(result.limit_states["fails"], problems.WEIGHTS @ problems.gumbel(100, 0.15).sf(weakest))
+    assert result.evidence["proof"].chance == pytest.approx(strength.sf(160) ** 3, abs=0.015)
+
+
+def test_evidence_that_cannot_be_learnt_is_told():
+    def rippled(R, P):
+        return {"usage": P / R, "reading": R + 10 * math.sin(1e4 * R)}
+
+    evidence = {"gauge": {"response": "reading", "measured": 190, "std": 15}}
+    result = fera.run(fera.Study(**PROOF.parts | {"model": rippled, "evidence": evidence}), jobs=1, **QUIETLY)
+    assert any("could not be learnt closely" in text for text in result.warnings)
+    strengths, phases = problems.values(problems.lognormal(200, 0.15)), np.linspace(0, 2 * math.pi, 64, endpoint=False)
+    weights = problems.WEIGHTS * stats.norm.pdf(strengths[:, None] + 10 * np.sin(phases), 190, 15).mean(axis=1)
+    state = result.limit_states["fails"]
+    assert holds(state.pf, state.interval, weights @ problems.gumbel(100, 0.15).sf(strengths) / weights.sum())

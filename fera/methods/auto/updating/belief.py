@@ -23,6 +23,11 @@ _BODY_DOUBT, _FAILURE_DOUBT = 0.01, 0.08
 _LESSON, _CHECK = 8, 16  # trials at a time; a lesson has at least one for every two variables
 _MOST_LESSONS, _LESSONS_A_FIT = 16, 3  # for the body or for one search, and before one fit of that search
 _DISAGREEING_LESSONS = 3  # after so many, a disagreement is believed
+_TELLING_DOUBT = 0.05  # beyond this it shows in the variables' figures
+_ROUGH_SUMMARY = (
+    "the evidence's responses could not be learnt closely, so the variables' figures after it, and its chances, are "
+    "rough; pf allows for that"
+)
 _SHARE_OF_COV = 0.4  # that the check of the body may take
 
 
@@ -47,6 +52,12 @@ class Belief:
             self.gauges.fit()
             return self._summary_of(self._draw(self._size))
         return self.summary
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Trials correct the pf, but not the summary."""
+        points = self.drawn.points
+        return (_ROUGH_SUMMARY,) * (points.mean(self.doubts(points.notes)) > _TELLING_DOUBT)
 
     def body(self) -> tuple[Particles, float]:
         """Weighted by the present gauges, with the probability of the evidence by which they are divided."""

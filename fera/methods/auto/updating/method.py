@@ -82,6 +82,7 @@ def _by_surrogates(
         summary = belief.summarised()
     except Stopped:
         summary = belief.summary
+    prior = replace(prior, warnings=(*prior.warnings, *belief.warnings))
     return summary.beside(prior, _with_lives(states, lives, growths))
 
 

@@ -41,7 +41,8 @@ class Body:
 def turns(updating: Updating) -> Iterator[Indices]:
     """The measurements come in together, and then the bounds one by one."""
     yield np.flatnonzero(updating.is_measured)
-    yield from np.flatnonzero(~updating.is_measured)[:, None]
+    keys = np.array([own.limit.key for own in updating.observations])
+    yield from (np.flatnonzero(keys == key) for key in dict.fromkeys(keys[~updating.is_measured]))
 
 
 def draw_body(updating: Updating, read: Look, size: int, chains: Chains) -> Body:

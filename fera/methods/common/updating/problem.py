@@ -18,7 +18,10 @@ _LOGISTIC = 1.7  # a logistic curve of this slope follows the normal's, with hea
 
 @dataclass(frozen=True)
 class Observation:
-    """A bound has held if its `limit` has not failed. With an `error`, that limit's threshold was measured."""
+    """A bound has held if its `limit` has not failed. With an `error`, that limit's threshold was measured.
+
+    The members of one bound share its limit.
+    """
 
     limit: Limit
     error: float = 0.0

@@ -67,7 +67,7 @@ class Summary:
             return self.is_out_of_reach
         noise = math.sqrt(2 * self._updating.dimensions / self._points)
         surprise = max(self._surprise / self._weight - 2 * noise, 0.0)
-        return bool(chdtrc(len(self._margins), surprise) < _LEAST_PLAUSIBLE)
+        return bool(chdtrc(len(set(self._updating.observations)), surprise) < _LEAST_PLAUSIBLE)
 
     @property
     def _points(self) -> float:
@@ -108,15 +108,14 @@ class Summary:
         }
 
     def _evidence(self) -> dict[str, EvidenceResult]:
-        masses = np.asarray(self._masses)
-        chances = dict(
-            zip((int(own[0]) for own in list(turns(self._updating))[1:]), masses[1:] / masses[:-1], strict=True)
-        )
+        masses, observations = np.asarray(self._masses), self._updating.observations
+        keys = (observations[columns[0]].limit.key for columns in list(turns(self._updating))[1:])
+        chances = dict(zip(keys, masses[1:] / masses[:-1], strict=True))
         return {
             own.limit.key: EvidenceResult(fitted=own.limit.quantity(self._margins[column] / self._weight))
             if own.error
-            else EvidenceResult(chance=min(chances[column], 1.0))
-            for column, own in enumerate(self._updating.observations)
+            else EvidenceResult(chance=min(chances[own.limit.key], 1.0))
+            for column, own in enumerate(observations)
         }
 
 
